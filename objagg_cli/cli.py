@@ -11,7 +11,7 @@ from typer import Argument, Option
 from objagg_cli import __version__
 from objagg_cli.errors import InputError, InputWarning
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 Config = Annotated[Path, Argument(metavar="CONFIG", help="A YAML config.", show_default=False)]
 Assignments = Annotated[
@@ -45,6 +45,7 @@ def run(
     assignments: Assignments = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the runs and the worst-case time, then stop.")] = False,
     fresh: Annotated[bool, Option("--fresh", help="Move earlier results aside and start again.")] = False,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")] = None,
 ) -> None:
     """Build roadmaps and race the solvers on them.
 
@@ -53,7 +54,9 @@ def run(
     from objagg_cli.commands.run import run_configs
 
     limits = {key: value for key, value in {"timeout": timeout, "memory": memory}.items() if value is not None}
-    raise typer.Exit(run_configs(configs, assignments or [], limits, out, jobs, dry_run=dry_run, fresh=fresh))
+    raise typer.Exit(
+        run_configs(configs, assignments or [], limits, out, jobs, dry_run=dry_run, fresh=fresh, cluster=cluster)
+    )
 
 
 @app.command(epilog="Example: objagg report results/")
@@ -62,25 +65,37 @@ def report(
 ) -> None:
     """Draw figures and tables into DIR/report/index.html."""
     from objagg_cli.commands.terminal import messages
+    from objagg_cli.experiment.machine import cores
     from objagg_cli.report.page import write_report
 
-    print(write_report(folder, lambda name: messages.print(f"Drawing {name}")))
+    print(write_report(folder, lambda name: messages.print(f"Drew {name}"), jobs=cores()))
 
 
 @app.command(epilog="Example: objagg solve scenarios/two_obstacles.csv --model risk --from start --to goal")
 def solve(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="A CSV edge list, a DIMACS file per cost, or a map.")
+        list[Path], Argument(metavar="FILE...", help="A CSV edge list, GraphML, a DIMACS file per cost, or a map.")
     ],
-    model: Annotated[str, Option(metavar="NAME", help="The cost model: risk, sum or roads.")],
+    model: Annotated[
+        str, Option(metavar="NAME", help="risk, sum, roads, inspection, or FILE.py:NAME, which is run as code.")
+    ],
     start: Annotated[str | None, Option("--from", metavar="ID", help="The start: an id, or lat,lon on a map.")] = None,
-    goal: Annotated[str | None, Option("--to", metavar="ID", help="The goal.")] = None,
+    goal: Annotated[
+        str | None, Option("--to", metavar="ID", help="The goal. Without it, an inspection ends anywhere.")
+    ] = None,
     queries: Annotated[Path | None, Option(metavar="FILE", help="A file of start,goal lines.")] = None,
     solver: Annotated[
         str, Option(metavar="NAME", help="objagg-plus, objagg, baseline, or on roads baseline-CLM and the like.")
     ] = "objagg-plus",
-    algorithm: Annotated[str, Option(metavar="NAME", help="The search algorithm.")] = "namoa-dr",
+    algorithm: Annotated[str, Option(metavar="NAME", help="namoa-dr or apex.")] = "namoa-dr",
     eps: Annotated[float, Option(metavar="E", help="Return fewer paths, within a factor 1 + E in length.")] = 0.0,
+    eps_on: Annotated[
+        str, Option(metavar="COST,...", help="The solution costs that --eps applies to in place of length, or all.")
+    ] = "",
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=COLUMN,...", help="A group of obstacles with a risk of its own. Can be repeated."),
+    ] = None,
     max_risk: Annotated[
         float | None, Option(metavar="R", help="Return the shortest path with at most this risk.")
     ] = None,
@@ -100,10 +115,18 @@ def solve(
     """
     from objagg_cli.commands.solve import Options, Outputs, Queries, solve_files
 
-    options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length)
+    named = [name.strip() for name in eps_on.split(",") if name.strip()]
+    options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
     asked = Queries(start, goal, queries)
     solve_files(
-        files, model, asked, options, Outputs(as_json, plot, geojson, gpx), safety=safety, undirected=undirected
+        files,
+        model,
+        asked,
+        options,
+        Outputs(as_json, plot, geojson, gpx),
+        safety=safety,
+        undirected=undirected,
+        groups=group or [],
     )
 
 
@@ -130,6 +153,14 @@ def export(
     from objagg_cli.commands.preview import export_config
 
     export_config(config, assignments or [], folder, safety=safety)
+
+
+@app.command(epilog="Example: objagg init work")
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="It is made if it does not exist.")]) -> None:
+    """Copy the bundled configs and scenarios into DIR."""
+    from objagg_cli.commands.init import lay_out
+
+    lay_out(folder)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Sizes and times, as people write and read them."""
+"""Sizes, times and queries, as people write and read them."""
 
 import math
 import re
@@ -25,3 +25,7 @@ def duration(seconds: float) -> str:
         if seconds < until:
             return f"{figure(seconds / size)} {unit}"
     return f"{figure(seconds / 86400)} days"
+
+
+def query_name(start: object, goal: object) -> str:
+    return f"{start} → {'anywhere' if goal is None else goal}"

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from objagg_cli.commands.terminal import showing_builds
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.export import check_target, export
-from objagg_cli.report.scenes import overview
+from objagg_cli.report.pictures import pictures_of
 from objagg_cli.report.style import check_picture_path, save
 
 
@@ -17,10 +18,11 @@ def show_config(path: Path, assignments: Sequence[str], out: Path | None) -> Non
         check_picture_path(picture)
         if config.swept:
             picture = picture.with_stem(f"{picture.stem}_{config.folder_name}")
-        roadmap = config.build()
+        with showing_builds():
+            roadmap = config.build()
         if roadmap.positions is None:
             raise InputError(f"{path}: nothing says where the vertices are; add environment.positions")
-        save(overview(roadmap, roadmap.positions), picture)
+        save(pictures_of(config.resolved()).overview(roadmap), picture)
         print(picture)
 
 
@@ -30,5 +32,7 @@ def export_config(path: Path, assignments: Sequence[str], folder: Path, *, safet
     for config in configs:
         check_target(folder / config.folder_name)
     for config in configs:
-        export(config.build(), folder / config.folder_name, safety=safety)
+        with showing_builds():
+            roadmap = config.build()
+        export(roadmap, folder / config.folder_name, safety=safety)
         print(folder / config.folder_name)

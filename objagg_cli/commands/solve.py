@@ -11,14 +11,16 @@ from objagg_cli.commands.terminal import announcing_compilation, messages, outpu
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment.machine import memory_share
 from objagg_cli.formats.graphs import read_model
-from objagg_cli.formats.lists import read_pairs
+from objagg_cli.formats.lists import read_queries
 from objagg_cli.formats.maps import is_map
+from objagg_cli.formats.model_file import find_model
+from objagg_cli.search.algorithms import ALGORITHMS
 from objagg_cli.search.front import Front
-from objagg_cli.search.models import MODELS
-from objagg_cli.search.solvers import solve, solver_name, warm_up
-from objagg_cli.units import duration, parse_size
+from objagg_cli.search.solvers import check_options, solve, solver_name, warm_up
+from objagg_cli.units import duration, parse_size, query_name
 
 _MOST_PANELS = 36
+_BOTH_ENDS = "give both --from and --to, or else --queries; only inspection can leave out --to"
 _ENDINGS = {
     "timeout": "stopped at the timeout; the front may be incomplete",
     "memory": "stopped at the memory cap; the front may be incomplete",
@@ -33,11 +35,14 @@ class Queries:
     file: Path | None
 
     def __post_init__(self) -> None:
-        if (self.start is None, self.goal is None) != (self.file is not None,) * 2:
-            raise InputError("give both --from and --to, or else --queries")
+        if (self.start is None) != (self.file is not None) or (self.file and self.goal is not None):
+            raise InputError(_BOTH_ENDS)
 
-    def on(self, find: Callable[[str], int]) -> list[tuple[int, int]]:
-        return read_pairs(self.file, find) if self.file else [(find(str(self.start)), find(str(self.goal)))]
+    def on(self, find: Callable[[str], int], *, free_end: bool = False) -> list[tuple[int, Any]]:
+        """With `free_end`, a goal that is left out is None."""
+        if self.file:
+            return read_queries(self.file, find, (lambda: None) if free_end else None)
+        return [(find(str(self.start)), None if self.goal is None else find(self.goal))]
 
 
 @dataclass(frozen=True)
@@ -71,18 +76,14 @@ class Options:
     memory: str | None
     max_risk: float | None
     max_length: float | None
+    eps_on: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         solver_name(self.solver)
-        lookup("algorithm", self.algorithm, {"namoa-dr": None})
-        if not 0 <= self.eps < math.inf:
-            raise InputError(f"--eps {self.eps:g}: expected a finite number, 0 or more")
-        if self.timeout is not None and not self.timeout > 0:
-            raise InputError(f"--timeout {self.timeout:g}: expected a number of seconds above 0")
-        if self.max_risk is not None and not 0 <= self.max_risk <= 1:
-            raise InputError(f"--max-risk {self.max_risk:g}: expected a probability from 0 to 1, such as 0.05 for 5%")
-        if self.max_length is not None and not self.max_length >= 0:
-            raise InputError(f"--max-length {self.max_length:g}: expected a length, 0 or more")
+        lookup("algorithm", self.algorithm, ALGORITHMS)
+        check_options(
+            lambda name: f"--{name.replace('_', '-')}", self.eps, self.timeout, self.max_risk, self.max_length
+        )
         self.limits()
 
     def limits(self) -> dict[str, Any]:
@@ -100,21 +101,34 @@ def solve_files(
     *,
     safety: bool,
     undirected: bool,
+    groups: Sequence[str] = (),
 ) -> None:
+    """`groups` are as typed: NAME=COLUMN,COLUMN."""
     outputs.check([*files, *filter(None, [queries.file])])
-    solver, limits = solver_name(options.solver, lookup("model", model_name, MODELS)), options.limits()
+    kind, members = find_model(model_name), _groups(groups)
+    solver, limits = solver_name(options.solver, kind), options.limits()
+    if queries.goal is None and not queries.file and not kind.has_free_end:
+        raise InputError(_BOTH_ENDS)
+    on_a_map = is_map(files[0], kind.name)
+    if (outputs.geojson or outputs.gpx) and not (on_a_map and kind.name == "roads"):
+        raise InputError("--geojson and --gpx need a map, and the roads model")
+    if members and on_a_map:
+        raise InputError(f"--group applies to risks, and {files[0]} is a map")
     job = None
     with announcing_compilation():
-        if is_map(files[0]):
+        if on_a_map:
             from objagg_cli.commands.solve_map import MapJob
 
             job = MapJob.read(files, model_name, queries.on, safety=safety, undirected=undirected)
-        model = job.model if job else read_model(files, model_name, safety=safety, undirected=undirected)
-        pairs = job.pairs if job else queries.on(model.graph.vertex)
-        warm_up(model, solver)
+        model = (
+            job.model if job else read_model(files, model_name, safety=safety, undirected=undirected, groups=members)
+        )
+        pairs = job.pairs if job else queries.on(model.graph.vertex, free_end=model.has_free_end)
+        model.costs_named(model.objectives, options.eps_on)
+        warm_up(model, solver, options.algorithm)
     kept: list[Front] = []
     for start, goal in pairs:
-        front = solve(model, start, goal, solver, **limits)
+        front = solve(model, start, goal, solver, algorithm=options.algorithm, eps_on=options.eps_on, **limits)
         if outputs.as_json:
             print(json.dumps(front.record()), flush=True)
         else:
@@ -134,12 +148,22 @@ def solve_files(
         messages.print(f"Drew {drawn} of {len(pairs)} fronts to {outputs.plot}")
 
 
+def _groups(texts: Sequence[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for text in texts:
+        name, _, columns = text.partition("=")
+        if not name.strip() or not columns.strip(", "):
+            raise InputError(f"--group {text}: expected NAME=COLUMN,COLUMN")
+        groups.setdefault(name.strip(), []).extend(column.strip() for column in columns.split(",") if column.strip())
+    return groups
+
+
 def _print_front(record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
     front, status = record["front"], record["status"]
     within = " within the budget" * (budgeted and status == "unreachable")
     ending = f" ({_ENDINGS[status]}{within})" if status in _ENDINGS else ""
     output.print(
-        f"{record['start']} → {record['goal']}: {len(front)} path{'s' * (len(front) != 1)} "
+        f"{query_name(record['start'], record['goal'])}: {len(front)} path{'s' * (len(front) != 1)} "
         f"in {duration(record['search_s'])}, {record['expanded']:,} labels expanded{ending}",
         style="bold",
         soft_wrap=True,

@@ -12,15 +12,18 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats import routes
 from objagg_cli.formats.chains import Network, between
 from objagg_cli.formats.maps import read_map
+from objagg_cli.formats.model_file import find_model
 from objagg_cli.formats.road_map import CREDIT
 from objagg_cli.formats.road_tags import Overrides
 from objagg_cli.search.front import Front
+from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.roads import RoadsModel
+from objagg_cli.search.user.model import UserModel
 
 
 @dataclass(frozen=True)
 class MapJob:
-    model: RoadsModel
+    model: CostModel
     pairs: list[tuple[int, int]]
     network: Network
 
@@ -37,7 +40,8 @@ class MapJob:
         """`ends` gives the queries once it is told how to find a node."""
         if len(files) > 1:
             raise InputError(f"{files[1]}: a map is one file, and {files[0]} is already given; merge them first")
-        if model != RoadsModel.name or safety:
+        kind = find_model(model)
+        if not issubclass(kind, RoadsModel | UserModel) or safety:
             raise InputError(
                 f"{files[0]} is a map, which has no risks or other costs; use --model roads, without --safety"
             )
@@ -46,7 +50,7 @@ class MapJob:
             road_map = replace(road_map, two_way=np.ones_like(road_map.two_way))
         network, pairs = between(road_map, ends(road_map.node))
         messages.print(road_map.summary())
-        return cls(RoadsModel(network.graph), pairs, network)
+        return cls(kind(network.graph), pairs, network)
 
     def write(self, fronts: Sequence[Front], geojson: Path | None, gpx: Path | None) -> None:
         for path, writer in [(geojson, routes.write_geojson), (gpx, routes.write_gpx)]:

@@ -1,11 +1,12 @@
 """The two consoles, and the things that several commands print."""
 
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from objagg_cli.search.jit import on_compile
@@ -27,3 +28,33 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: S
 
 def announcing_compilation() -> AbstractContextManager[None]:
     return on_compile(lambda: messages.print("Compiling the search. This happens once, and is kept on disk."))
+
+
+def progress_bar(*more: str, transient: bool = False) -> Progress:
+    """`more` are templates for further columns."""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    hidden = transient and not messages.is_terminal
+    return Progress(
+        *columns, *map(TextColumn, more), console=messages, refresh_per_second=2, transient=transient, disable=hidden
+    )
+
+
+@contextmanager
+def showing_builds(threads: int | None = None) -> Iterator[None]:
+    """Roadmaps within are built on so many cores, or on all, with a bar for each stage."""
+    from objagg_cli.experiment.machine import cores
+    from objagg_cli.worlds.parallel import building
+
+    bar, tasks = progress_bar(transient=True), dict[str, TaskID]()
+
+    def watch(stage: str, done: int, total: int) -> None:
+        if stage not in tasks:
+            bar.start()
+            tasks[stage] = bar.add_task(f"roadmap: {stage}", total=total)
+        bar.update(tasks[stage], completed=done)
+
+    try:
+        with building(threads or cores(), watch):
+            yield
+    finally:
+        bar.stop()

@@ -10,10 +10,14 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
 
-from objagg_cli.errors import InputError, unknown
+from objagg_cli import limits
+from objagg_cli.errors import InputError, lookup, unknown
+from objagg_cli.experiment.store import is_folder_name, variant
+from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.formats.text import read_bytes
 from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_value, read_document
-from objagg_cli.search.models import MODELS
+from objagg_cli.search.algorithms import ALGORITHMS
+from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import SOLVERS, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
@@ -28,15 +32,19 @@ class Settings(Section):
     name: Annotated[str, Field(coerce_numbers_to_str=True)]
     solvers: Annotated[list[str], Field(min_length=1), OneOrMore] = list(SOLVERS)
     eps: Annotated[list[NonNegativeFloat], Field(min_length=1), _Distinct, OneOrMore] = [0.0]
+    eps_on: Annotated[list[str], _Distinct, OneOrMore] = []  # solution costs; by default the length
+    algorithms: Annotated[list[str], Field(min_length=1), _Distinct, OneOrMore] = [DEFAULT_ALGORITHM]
     timeout: Annotated[PositiveFloat, Field(le=1e6)] = 60
     memory: Annotated[float | None, BeforeValidator(lambda size: size and parse_size(str(size)))] = None
-    sweep: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], Field(max_length=1)] = {}
+    sweep: Annotated[
+        dict[str, Annotated[list[Any], Field(min_length=1, max_length=limits.SWEPT_VALUES)]], Field(max_length=1)
+    ] = {}
 
     @field_validator("name")
     @classmethod
     def _a_folder_name(cls, name: str) -> str:
         name = unicodedata.normalize("NFC", name)  # macOS gives file names with their accents apart
-        if not re.fullmatch(r"\w[\w .+=,()-]*", name) or name == "report":
+        if not is_folder_name(name):
             raise ValueError(f"{name!r} cannot name a results folder; use letters, digits, - and _, and not 'report'")
         return name
 
@@ -44,6 +52,23 @@ class Settings(Section):
     @classmethod
     def _known(cls, names: list[str]) -> list[str]:
         return list(dict.fromkeys(map(solver_name, names)))
+
+    @field_validator("algorithms")
+    @classmethod
+    def _known_algorithms(cls, names: list[str]) -> list[str]:
+        return [name for name in names if lookup("algorithm", name, ALGORITHMS)]
+
+    @field_validator("eps", mode="before")
+    @classmethod
+    def _no_decimal_comma(cls, values: Any) -> Any:
+        for value in values if isinstance(values, list) else ():
+            if isinstance(value, str) and re.fullmatch(r"0\d+", value):
+                raise ValueError(f"{value} looks like the end of 0,{value}; write decimals with a point")
+        return values
+
+    def variants(self) -> list[str]:
+        """Each solver with each algorithm."""
+        return [variant(solver, algorithm) for algorithm in self.algorithms for solver in self.solvers]
 
 
 @dataclass(frozen=True)
@@ -62,16 +87,24 @@ class Config:
 
     def build(self) -> Roadmap:
         try:
-            return self.world.build()
+            roadmap = self.world.build()
         except InputError as error:
             if str(error).split(":")[0] in type(self.world).model_fields:
                 raise InputError(f"{self.path}: {error}") from None
             raise
+        return replace(roadmap, model=self.model_source(roadmap).load().name)
+
+    def model_source(self, roadmap: Roadmap) -> ModelSource:
+        chosen = self.world.model_name()
+        return ModelSource.read(chosen) if chosen else ModelSource(roadmap.model)
 
     def check_solvers(self, roadmap: Roadmap) -> None:
+        """That the solvers and `eps_on` suit the roadmap's model."""
+        model = self.model_source(roadmap).load()
         try:
             for name in self.settings.solvers:
-                solver_name(name, MODELS[roadmap.model])
+                solver_name(name, model)
+            model.costs_named(model.name_objectives(roadmap.graph), self.settings.eps_on)
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
 
@@ -80,14 +113,25 @@ class Config:
         return {**self.settings.model_dump(mode="json"), **self.world.model_dump(mode="json")}
 
     def identity(self) -> dict[str, Any]:
-        """What decides the roadmap and the queries, by dotted key. A file counts by its content."""
-        digests = {str(path): hashlib.sha256(read_bytes(path)).hexdigest()[:16] for path in self.world.files()}
+        """What decides the roadmap, the queries and the meaning of a run, by dotted key. A file counts by content."""
+        digests = {str(path): _digest(path) for path in self.world.files()}
+        file, name = split_reference(self.world.model_name() or "risk")
+        if file:
+            digests[f"{file}:{name}"] = f"{_digest(file)}, model {name}"
         values = _flatten(self.world.model_dump(mode="json", exclude_defaults=True))
+        if (eps_on := sorted(name.casefold() for name in self.settings.eps_on)) not in ([], ["length"]):
+            values["eps_on"] = ", ".join(eps_on)
         return {
             key: f"a file with digest {digests[value]}" if value in digests else value
             for key, value in values.items()
             if not key.endswith(".description")
         }
+
+
+def _digest(path: Path) -> str:
+    read_bytes(path, 0)  # for its messages
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 def _flatten(value: Any, key: str = "") -> dict[str, Any]:
@@ -115,12 +159,25 @@ def read_configs(path: Path, assignments: Sequence[str] = (), options: Mapping[s
         labels = [re.sub(r"[^\w.+-]+", "_", str(value)).strip("_.") for value in values]
         if len(set(labels)) < len(labels):
             raise document.fault(["sweep"], f"{key} has the same value twice")
-        variants = [_assign(document, key, value, f"{path}: sweep of {key}") for value in values]
-        return [
-            replace(_validate(variant), swept=(key, value), folder_name=f"{key.split('.')[-1]}={label}")
-            for variant, value, label in zip(variants, values, labels, strict=True)
-        ]
-    return [_validate(document)]
+        documents = [_assign(document, key, value, f"{path}: sweep of {key}") for value in values]
+        stem = re.sub(r"[^\w -]", "_", key.split(".")[-1])
+        return _within_limit(
+            [
+                replace(_validate(each), swept=(key, value), folder_name=f"{stem}={label}")
+                for each, value, label in zip(documents, values, labels, strict=True)
+            ]
+        )
+    return _within_limit([_validate(document)])
+
+
+def _within_limit(configs: list[Config]) -> list[Config]:
+    runs = 0
+    for config in configs:
+        queries = config.world.queries
+        count = len(queries.pairs) if queries.pairs else 1 if queries.file else max(queries.count, 1)
+        runs += count * len(config.settings.eps) * len(config.settings.variants())
+    limits.check(runs, limits.RUNS, configs[0].path, "runs", "lower queries.count, or split the sweep")
+    return configs
 
 
 def _assign(document: Document, key: str, value: Any, source: str) -> Document:

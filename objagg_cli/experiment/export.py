@@ -6,6 +6,8 @@ from pathlib import Path
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats import dimacs
+from objagg_cli.formats.table import inert
+from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
 from objagg_cli.worlds.world import Roadmap
 
@@ -24,7 +26,7 @@ def check_target(folder: Path) -> None:
 def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
     """Write a DIMACS file per cost, named so that they sort in cost order, with vertices numbered from 1."""
     graph = roadmap.graph
-    if safety and not MODELS[roadmap.model].has_risks:
+    if safety and not MODELS.get(roadmap.model, CostModel).has_risks:
         raise InputError(f"--safety applies to risks, and the {roadmap.model} model has none")
     folder.mkdir(parents=True, exist_ok=True)
     last = len(graph.columns) - 1
@@ -34,10 +36,11 @@ def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
         costs = (1 - graph.costs[:, i]).round(15) if flipped else graph.costs[:, i]
         comment = f"1 - risk of {name}" if flipped else name
         dimacs.write(path, graph.source + 1, graph.target + 1, costs, len(graph.ids), comment)
-    (folder / "queries.txt").write_text("".join(f"{start + 1},{goal + 1}\n" for start, goal in roadmap.queries))
+    lines = (",".join(str(end + 1) for end in query if end is not None) + "\n" for query in roadmap.queries)
+    (folder / "queries.txt").write_text("".join(lines))
     if roadmap.positions is not None:
         rows = enumerate(roadmap.positions.tolist(), 1)
         (folder / "positions.txt").write_text("".join(f"{vertex} {x!r} {y!r}\n" for vertex, (x, y) in rows))
     if list(graph.ids) != list(range(1, len(graph.ids) + 1)):
         with (folder / "ids.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([("vertex", "id"), *enumerate(graph.ids, 1)])
+            csv.writer(file).writerows([("vertex", "id"), *enumerate(map(inert, map(str, graph.ids)), 1)])

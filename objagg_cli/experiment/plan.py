@@ -1,11 +1,16 @@
-"""Which runs an experiment still needs."""
+"""Which runs an experiment still needs, and whether a folder's results can go with them."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from objagg_cli import limits as input_limits
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.store import Record, Run, Store
 from objagg_cli.worlds.world import Roadmap
+
+_ADVICE = "Add --fresh to move it aside, or choose another name or --out"
 
 
 @dataclass(frozen=True)
@@ -16,12 +21,13 @@ class Limits:
 
 def all_runs(config: Config, roadmap: Roadmap) -> list[Run]:
     """Query by query, so that a sweep cut short still holds whole comparisons."""
-    ids, settings = roadmap.graph.ids, config.settings
+    name, settings, variants = roadmap.graph.name, config.settings, config.settings.variants()
+    input_limits.check(len(roadmap.queries) * len(settings.eps) * len(variants), input_limits.RUNS, config.path, "runs")
     return [
-        Run(ids[start], ids[goal], solver, eps)
+        Run(roadmap.graph.ids[start], name(goal), variant, eps)
         for start, goal in roadmap.queries
         for eps in settings.eps
-        for solver in settings.solvers
+        for variant in variants
     ]
 
 
@@ -30,25 +36,44 @@ def is_needed(record: Record | None, limits: Limits) -> bool:
     if record is None or record["status"] == "error":
         return True
     if record["status"] == "memory":
-        return bool(limits.memory > 1.1 * record["memory_limit"])  # the default limit varies with free memory
-    return bool(record["status"] == "timeout" and limits.timeout > record["timeout"])
+        return bool(limits.memory > 1.1 * record.get("memory_limit", 0))  # the default limit varies with free memory
+    return bool(record["status"] == "timeout" and limits.timeout > record.get("timeout", 0))
+
+
+def changes(config: Config, store: Store) -> dict[str, str]:
+    """By key, how the config differs from the one that made the folder."""
+    stored, current = store.manifest()["identity"], config.identity()
+    return {
+        key: f"{key} was {stored.get(key, 'not set')} and is {current.get(key, 'not set')}"
+        for key in {**stored, **current}
+        if stored.get(key) != current.get(key)
+    }
+
+
+def _refusal(store: Store, what: str, changed: dict[str, str]) -> InputError:
+    listed = "; ".join(list(changed.values())[:3]) + f", and {len(changed) - 3} more keys differ" * (len(changed) > 3)
+    return InputError(f"{store.folder} holds {what}: {listed}. {_ADVICE}")
 
 
 def check_folder(config: Config, store: Store) -> None:
-    """Refuse to mix results from two roadmaps, or to write into a folder that holds something else."""
-    advice = "Add --fresh to move it aside, or choose another name or --out"
+    """Refuse to mix results from two roadmaps, or to write into a folder that holds something else.
+
+    A change of the queries alone is left to `check_queries`, which needs the roadmap.
+    """
     if not store.exists():
-        if store.is_occupied():
-            raise InputError(f"{store.folder} exists and holds no results of this config. {advice}")
+        if store.is_occupied() and not store.exists():  # another run may have just made it
+            raise InputError(f"{store.folder} exists and holds no results of this config. {_ADVICE}")
         return
-    stored, current = store.manifest()["identity"], config.identity()
-    changes = [
-        f"{key} was {stored.get(key, 'not set')} and is {current.get(key, 'not set')}"
-        for key in {**stored, **current}
-        if stored.get(key) != current.get(key)
-    ]
-    if changes:
-        more = f", and {len(changes) - 3} more keys differ" if len(changes) > 3 else ""
-        raise InputError(
-            f"{store.folder} holds another roadmap or other queries: {'; '.join(changes[:3])}{more}. {advice}"
-        )
+    changed = changes(config, store)
+    if any(key.split(".")[0] != "queries" for key in changed):
+        raise _refusal(store, "results for another roadmap, model or meaning of ε", changed)
+
+
+def check_queries(config: Config, store: Store, stored: Roadmap, built: Roadmap) -> None:
+    """Queries can be added, or left out for now, as long as the roadmap stays as it is."""
+    old, new = stored.graph, built.graph
+    same = (np.array_equal(getattr(old, name), getattr(new, name)) for name in ("source", "target", "costs"))
+    if list(old.ids) != list(new.ids) or not all(same):
+        raise _refusal(store, "another roadmap, since these queries' ends become vertices", changes(config, store))
+    if not (set(stored.queries) <= set(built.queries) or set(built.queries) <= set(stored.queries)):
+        raise _refusal(store, "other queries", changes(config, store))

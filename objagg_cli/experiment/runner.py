@@ -1,16 +1,21 @@
 """One experiment from start to end: find or build its roadmap, then do and store the runs that it lacks."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
+from objagg_cli.errors import InputError
 from objagg_cli.experiment import machine, workers
 from objagg_cli.experiment.config import Config
-from objagg_cli.experiment.plan import Limits, all_runs, is_needed
-from objagg_cli.experiment.store import Record, Run, Store
-from objagg_cli.search.models import MODELS
+from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
+from objagg_cli.experiment.store import Record, Run, Store, split_variant
+from objagg_cli.formats.model_file import ModelSource
+from objagg_cli.search.model import CostModel
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.worlds.world import Roadmap
 
@@ -27,36 +32,58 @@ class Experiment:
     jobs: int
     total: int
     pending: list[Run]
+    cluster: str | None = None  # the address of a scheduler
+    has_more_queries: bool = False  # than the stored roadmap
 
     @classmethod
-    def plan(cls, config: Config, out: Path, jobs: int | None = None, *, fresh: bool = False) -> "Experiment":
+    def plan(
+        cls, config: Config, out: Path, jobs: int | None = None, *, fresh: bool = False, cluster: str | None = None
+    ) -> "Experiment":
         store, jobs = Store(out / config.folder), jobs or machine.cores()
-        resumed, began = store.exists() and not fresh, perf_counter()
+        resumed, began, has_more = store.exists() and not fresh, perf_counter(), False
         roadmap = store.roadmap() if resumed else config.build()
         build_s = None if resumed else perf_counter() - began
+        if resumed and changes(config, store):
+            stored, roadmap = roadmap, config.build()
+            check_queries(config, store, stored, roadmap)
+            has_more = len(roadmap.queries) >= len(stored.queries)
         config.check_solvers(roadmap)
-        limits = Limits(config.settings.timeout, config.settings.memory or machine.memory_share(jobs))
+        limits = Limits(
+            config.settings.timeout, config.settings.memory or (0 if cluster else machine.memory_share(jobs))
+        )
         records, runs = store.records() if resumed else {}, all_runs(config, roadmap)
         pending = [run for run in runs if is_needed(records.get(run), limits)]
-        return cls(config, store, roadmap, build_s, limits, jobs, len(runs), pending)
+        return cls(config, store, roadmap, build_s, limits, jobs, len(runs), pending, cluster, has_more)
+
+    @cached_property
+    def source(self) -> ModelSource:
+        return self.config.model_source(self.roadmap)
+
+    @cached_property
+    def model(self) -> CostModel:
+        """It raises an InputError if the model does not suit the roadmap."""
+        return self.source.load()(self.roadmap.graph)
 
     def compile(self) -> None:
         """Fill the disk cache here, so that workers do not each compile the same thing."""
-        model = MODELS[self.roadmap.model](self.roadmap.graph)
-        for solver in dict.fromkeys(run.solver for run in self.pending):
-            warm_up(model, solver)
+        for variant in dict.fromkeys(run.solver for run in self.pending if not self.cluster):
+            warm_up(self.model, *split_variant(variant))
 
     def save(self) -> Path | None:
         """Write the manifest and a new roadmap. Returns where an earlier folder was moved to, if one was."""
         config, store = self.config, self.store
         if self.build_s is None:
-            store.write_manifest({**store.manifest(), "config": config.resolved()})
+            store.drop_torn_line()
+            if self.has_more_queries:
+                store.write_facts(self.roadmap)
+            identity = {"identity": config.identity()} if self.has_more_queries else {}
+            store.write_manifest({**store.manifest(), "config": config.resolved(), **identity})
             return None
         manifest = {
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "config": config.resolved(),
             "swept": config.swept and {"key": config.swept[0], "value": config.swept[1]},
-            "objectives": MODELS[self.roadmap.model].name_objectives(self.roadmap.graph),
+            "objectives": self.model.objectives,
             "build_s": self.build_s,
             "versions": machine.versions(),
             "machine": machine.describe(),
@@ -68,7 +95,20 @@ class Experiment:
 
     def execute(self) -> Iterator[Record]:
         """Each pending run's record, once it is stored."""
-        if self.pending:
-            for record in workers.execute(self.store, self.pending, self.limits, self.jobs):
+        if not self.pending:
+            return
+        if self.cluster:
+            from objagg_cli.experiment import cluster
+
+            records = cluster.execute(self.cluster, self.store, self.pending, self.limits, self.source)
+        else:
+            records = workers.execute(self.store, self.pending, self.limits, self.jobs, source=self.source)
+        with closing(records):  # type: ignore[type-var]
+            for record in records:
                 self.store.append(record)
                 yield record
+
+
+def check_cluster_extra() -> None:
+    if not find_spec("distributed"):
+        raise InputError("--cluster needs dask.distributed; install objagg with the extra: pip install '.[cluster]'")

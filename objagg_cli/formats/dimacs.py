@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli import limits
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.edges import Edges
 from objagg_cli.formats.text import read_text
@@ -17,7 +18,7 @@ from objagg_cli.search.words import Floats, Indices
 
 _ARC = np.dtype([("kind", "U2"), ("source", np.int64), ("target", np.int64), ("cost", np.float64)])
 _OTHER_LINE = re.compile(r"\n[^\S\n]*[cp#][^\n]*", re.IGNORECASE)
-_COUNTS = re.compile(r"^\s*p\s+\w+\s+(\d+)\s+(\d+)", re.IGNORECASE | re.MULTILINE)
+_COUNTS = re.compile(r"^[^\S\n]*p[^\S\n]+\w+[^\S\n]+(\d{1,99})[^\S\n]+(\d{1,99})", re.IGNORECASE | re.MULTILINE)
 _MOST_ISOLATED = 1_000_000
 
 
@@ -42,19 +43,35 @@ def read(paths: Sequence[Path]) -> Edges:
 
 def _read_file(path: Path) -> tuple[NDArray[np.void], int]:
     """The arcs, and the number of vertices that the p line states."""
-    text = read_text(path)
+    text = _tidy(path)
     arcs = _parse(_OTHER_LINE.sub("", "\n" + text))
     if arcs is None:
         number, line = _first_bad_line(text)
         raise InputError(
             f"{path}:{number}: cannot read {line.strip()[:60]!r}; expected 'a SOURCE TARGET COST' "
-            "with whole ids from 0 or 1, and a point for decimals"
+            "with whole ids from 0 or 1, and one decimal mark throughout"
         )
     counts = _COUNTS.search(text)
     if counts and int(counts[2]) != len(arcs):
         message = f"{path}: the p line says {counts[2]} arcs, but the file has {len(arcs)}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return arcs, int(counts[1]) if counts else 0
+    vertices = int(counts[1]) if counts else 0
+    if vertices > limits.VERTICES:
+        warnings.warn(f"{path}: the p line's {vertices:,} vertices cannot be right", InputWarning, stacklevel=2)
+    return arcs, vertices
+
+
+def _tidy(path: Path) -> str:
+    """The text, line for line, less what a spreadsheet adds: a title above the p line, semicolons, decimal commas."""
+    text = read_text(path).replace(";", " ")
+    if counts := _COUNTS.search(text, 0, 100_000):
+        title = re.sub(r"(?im)^(?![^\S\n]*a[^\S\n]+[-\d]).*$", "", text[: counts.start()])
+        text = title + text[counts.start() :]
+    if "," in text:
+        arcs = _OTHER_LINE.sub("", "\n" + text)
+        if "." not in arcs and re.search(r"(?<!\d)0,\d|,(?!\d{3}(?!\d))", arcs):  # not all could group thousands
+            text = text.replace(",", ".")
+    return text
 
 
 def _parse(text: str) -> NDArray[np.void] | None:
@@ -82,7 +99,7 @@ def _first_bad_line(text: str) -> tuple[int, str]:
 
 
 def _locate(path: Path, edge: int) -> str:
-    return f"{path}:{next(islice(_arc_lines(read_text(path)), edge, None))[0]}"
+    return f"{path}:{next(islice(_arc_lines(_tidy(path)), edge, None))[0]}"
 
 
 def _check_same_arcs(path: Path, arcs: NDArray[np.void], other_path: Path, others: NDArray[np.void]) -> None:

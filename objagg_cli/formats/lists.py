@@ -1,29 +1,37 @@
 """Short lists about vertices: queries (`start,goal`) and positions (`id x y`)."""
 
-import csv
-import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from objagg_cli.errors import InputError
+from objagg_cli.formats.edge_list import ENDS
+from objagg_cli.formats.table import Header, Table, find_header, split
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.words import Floats
 
-_QUERY_HEADERS = [["start", "goal"], ["from", "to"], ["source", "target"]]
+T = TypeVar("T")
 
 
-def _rows(path: Path) -> Iterator[tuple[str, list[str]]]:
-    """Each line's place and cells, without blank lines and # comments."""
-    for number, raw in enumerate(read_text(path).split("\n"), 1):
-        line = f" {raw.strip()}".replace("\t#", " #").split(" #")[0].strip()
-        delimiter = next((mark for mark in ";\t,|" if mark in line), " ")
-        cells = [cell.strip() for cell in next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))]
-        if any(cells) and not line.lower().startswith("sep="):
-            yield f"{path}:{number}", [cell for cell in cells if cell]
+def _lines(path: Path) -> list[str]:
+    """With # comments, and the line that names a delimiter for Excel, made blank."""
+    lines = (re.split(r"(?:^|\s)#", line, maxsplit=1)[0].strip(" ") for line in read_text(path).split("\n"))
+    return ["" if line.lower().startswith("sep=") else line for line in lines]
+
+
+def _delimiter(line: str) -> str:
+    return next((mark for mark in ";\t,|" if mark in line), " ")
+
+
+def _rows(lines: Sequence[str], path: Path) -> Iterator[tuple[str, list[str]]]:
+    """The place and the cells of each line that has any, for a list with no header."""
+    for number, line in enumerate(lines, 1):
+        if cells := [cell for cell in split(line.strip(), _delimiter(line.strip())) if cell]:
+            yield f"{path}:{number}", cells
 
 
 def _vertex(find: Callable[[str], int], name: str, place: str) -> int:
@@ -33,40 +41,68 @@ def _vertex(find: Callable[[str], int], name: str, place: str) -> int:
         raise InputError(f"{place}: {error}") from None
 
 
-def read_pairs(path: Path, find: Callable[[str], int]) -> list[tuple[int, int]]:
-    """What `find` makes of the two ends on each line. Four numbers are two places, each `lat,lon`."""
-    queries: list[tuple[int, int]] = []
-    for place, cells in _rows(path):
-        if len(numbers := re.findall(r"-?\d+\.\d+", " ".join(cells))) == 4:
+def _is_a_query(header: Header, find: Callable[[str], int]) -> bool:
+    """A graph may have vertices named start and goal."""
+    try:
+        return len([find(name) for name in header.names]) == 2
+    except InputError:
+        return False
+
+
+def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T] | None) -> list[tuple[int, int | T]]:
+    """What `find` makes of the ends on each line. Four numbers are two places, each `lat,lon`.
+
+    With `no_goal`, a line may have a start alone, and that function gives its goal.
+    """
+    lines = _lines(path)
+    header = find_header(lines, [("start", "goal"), *ENDS])
+    rows = _rows(lines, path)
+    if header and not _is_a_query(header, find):
+        if len(header.names) == 2 and header.keys == (0, 1):
+            rows = _rows([""] * header.line + lines[header.line :], path)
+        else:
+            table = Table.below(header, lines, path, "queries")
+            ends = zip(table.lines, *(table.columns[key] for key in header.keys), strict=True)
+            rows = ((f"{path}:{line}", [start, *filter(None, [goal])]) for line, start, goal in ends)
+    queries: list[tuple[int, int | T]] = []
+    for place, cells in rows:
+        decimals = [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in cells] if len(cells) == 4 else cells
+        if len(numbers := re.findall(r"-?\d+\.\d+", " ".join(decimals))) == 4:
             cells = [",".join(numbers[:2]), ",".join(numbers[2:])]
-        if len(cells) != 2:
+        if len(cells) != 2 and not (no_goal and len(cells) == 1):
             raise InputError(f"{place}: cannot read {' '.join(cells)[:60]!r}; expected start,goal")
-        try:
-            queries.append((_vertex(find, cells[0], place), _vertex(find, cells[1], place)))
-        except InputError:
-            if queries or [cell.casefold() for cell in cells] not in _QUERY_HEADERS:
-                raise
+        start = _vertex(find, cells[0], place)
+        queries.append((start, no_goal() if no_goal and len(cells) == 1 else _vertex(find, cells[1], place)))
     if not queries:
         raise InputError(f"{path}: no queries; expected lines of start,goal")
     return queries
 
 
+def read_pairs(path: Path, find: Callable[[str], int]) -> list[tuple[int, int]]:
+    """`read_queries`, where each needs a goal."""
+    return read_queries(path, find, None)
+
+
 def read_positions(path: Path, graph: Graph) -> Floats:
     """A row of x and y per vertex, from `id x y` lines or a DIMACS coordinate file's `v id x y`."""
-    rows = list(_rows(path))
-    if any(cells[:2] == ["p", "aux"] for _, cells in rows):
-        rows = [(place, cells[1:]) for place, cells in rows if cells[0] == "v"]
-    positions = np.full((len(graph.ids), 2), np.nan)
-    for place, cells in rows:
-        if [cell.casefold() for cell in cells[1:]] == ["x", "y"]:
-            continue
-        try:
-            x, y = map(float, cells[1:])
-        except ValueError:
-            x = y = math.nan
-        if not math.isfinite(x + y):
-            raise InputError(f"{place}: cannot read {' '.join(cells)[:60]!r}; expected id x y")
-        positions[_vertex(graph.vertex, cells[0], place)] = x, y
+    lines = _lines(path)
+    if any(line.split()[:2] == ["p", "aux"] for line in lines):
+        lines = [" ".join(line.split()[1:]) if line.split()[:1] == ["v"] else "" for line in lines]
+    header = find_header(lines, [("id", "x", "y"), ("x", "y")])
+    if header is None:
+        rows = dict(_rows(lines, path))
+        if [cell.casefold() for cell in next(iter(rows.values()), [])[1:]] == ["x", "y"]:
+            del rows[next(iter(rows))]
+        lines, header = [""] * len(lines), Header(0, "\t", [""] * 3, (0, 1, 2))
+        for place, cells in rows.items():
+            lines[int(place.rpartition(":")[2]) - 1] = "\t".join(cells)
+    table, axes = Table.below(header, lines, path, "positions"), header.keys[-2:]
+    ids = header.keys[0] if len(header.keys) == 3 else max(min(axes) - 1, 0)
+    points, positions = table.numbers(axes, "; expected id x y"), np.full((len(graph.ids), 2), np.nan)
+    for line, name, point in zip(table.lines, table.columns[ids], points, strict=True):
+        if not np.isfinite(point).all():
+            raise InputError(f"{path}:{line}: the position is not finite; expected id x y")
+        positions[_vertex(graph.vertex, name, f"{path}:{line}")] = point
     missing = np.flatnonzero(np.isnan(positions[:, 0]))
     if len(missing):
         raise InputError(f"{path}: no position for vertex {graph.ids[missing[0]]!r}")

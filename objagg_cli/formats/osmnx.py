@@ -1,34 +1,27 @@
 """Road networks that OSMnx saved as GraphML."""
 
-import io
 import re
 from collections.abc import Hashable
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
-import networkx as nx
 import numpy as np
 import shapely
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from objagg_cli.errors import InputError
+from objagg_cli.formats import graphml
 from objagg_cli.formats.road_map import RoadMap
 from objagg_cli.formats.road_tags import Overrides, classifier
-from objagg_cli.formats.text import read_text
 
 
 def read(path: Path, overrides: Overrides) -> RoadMap:
     """The points inside an edge's geometry have no ids in the file, so they get negative ones."""
-    text = read_text(path)
-    try:
-        graph = nx.read_graphml(io.StringIO(text), force_multigraph=True)
-    except (ParseError, nx.NetworkXError, ValueError, KeyError) as error:
-        raise InputError(f"{path}: the file is cut off, damaged or no GraphML ({error})") from None
+    graph = graphml.parse(path)
     if "crs" not in graph.graph or not graph.is_directed():
-        raise InputError(f"{path}: expected a directed graph saved by OSMnx, with a crs; give other graphs as CSV")
+        raise InputError(f"{path}: expected a directed graph saved by OSMnx, with a crs")
     try:
         return _road_map(graph, overrides).check(path)
     except InputError:

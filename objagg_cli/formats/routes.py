@@ -19,7 +19,7 @@ def _routes(network: Network, fronts: Sequence[Front]) -> Iterator[tuple[dict[st
             properties = {
                 "name": f"{length / 1000:.2f} km, longest unpaved run {unpaved:.0f} m",
                 "start": network.graph.ids[front.start],
-                "goal": network.graph.ids[front.goal],
+                "goal": network.graph.name(front.goal),
                 "length_m": length,
                 "longest_unpaved_run_m": unpaved,
             }

@@ -2,10 +2,12 @@
 
 import codecs
 import gzip
+import io
 import warnings
 import zlib
 from pathlib import Path
 
+from objagg_cli import limits
 from objagg_cli.errors import InputError, InputWarning
 
 _MARKS = [  # UTF-32 first: its little-endian mark begins with UTF-16's
@@ -14,7 +16,8 @@ _MARKS = [  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY")
+_MOST_PACKED = 1032  # times smaller, by gzip
 
 
 def read_bytes(path: Path, count: int | None = None) -> bytes:
@@ -32,16 +35,38 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
 
 
-def read_text(path: Path) -> str:
+def suffix_of(path: Path) -> str:
+    """The suffix that tells a file's format, in lower case and behind that of a compression."""
+    return Path(path.name.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
+
+
+def read_data(path: Path, limit: int | None = None) -> bytes:
+    """A file's bytes, unpacked if it is gzipped, and refused if they are more than `limit`."""
+    limit = limit or limits.FILE_BYTES
+    limits.check(path.stat().st_size if path.is_file() else 0, limit, path, "bytes")
+    data = read_bytes(path, None if path.is_file() else limit + 1)  # a pipe or a device has no size
+    limits.check(len(data), limit, path, "bytes")
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    stated = int.from_bytes(data[-4:], "little")  # in a file that is cut off this is noise, and mostly impossible
+    limits.check(stated * (stated <= _MOST_PACKED * len(data)), limit, path, "bytes once unpacked, or cut off")
+    parts, size = [], 0
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            while size <= limit and (part := file.read(1 << 24)):
+                parts.append(part)
+                size += len(part)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip data is damaged: {error}") from None
+    limits.check(size, limit, path, "bytes once unpacked")
+    return b"".join(parts)
+
+
+def read_text(path: Path, limit: int | None = None) -> str:
     """A file's text with \\n for line ends, whether it is gzipped, UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    data = read_bytes(path)
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path}: the gzip data is damaged: {error}") from None
+    data = read_data(path, limit)
     if data.startswith(_ARCHIVES):
-        raise InputError(f"{path}: this is a workbook or a zip archive; save or unpack it as plain text")
+        raise InputError(f"{path}: this is a workbook or an archive; save or unpack it as plain text")
     text = _decode(data, path)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")

@@ -19,6 +19,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
+from objagg_cli import limits
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.formats.text import read_text
 
@@ -27,6 +28,31 @@ M = TypeVar("M", bound=BaseModel)
 
 class _Loader(yaml.SafeLoader):
     """YAML 1.1, except that 1e-3 is a number, 010 is ten, 1:30 is text, and a repeated key is an error."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        self._sizes: dict[int, tuple[int, int]] = {}  # per finished node: its values and its height, aliases and all
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Refuse what is too deep or too large before anything walks it."""
+        event = self.peek_event()  # type: ignore[no-untyped-call]
+        self._depth += 1
+        node = super().compose_node(parent, index) if self._depth <= limits.YAML_DEPTH else None
+        self._depth -= 1
+        if node is not None and not isinstance(event, yaml.AliasEvent):
+            children = [] if isinstance(node, yaml.ScalarNode) else node.value
+            nodes = [part for child in children for part in (child if isinstance(child, tuple) else [child])]
+            values, heights = zip((0, 0), *(self._sizes[id(child)] for child in nodes), strict=True)
+            self._sizes[id(node)] = 1 + sum(values), 1 + max(heights)
+        count, height = self._sizes.get(id(node), (0, limits.YAML_DEPTH + 1))
+        if self._depth + height > limits.YAML_DEPTH:
+            problem = f"it is nested more than the limit of {limits.YAML_DEPTH} deep"
+        elif count > limits.YAML_VALUES:
+            problem = f"its aliases stand for more than the limit of {limits.YAML_VALUES:,} values"
+        else:
+            return node
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -69,7 +95,7 @@ class Section(BaseModel):
         return data
 
 
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+def beside_the_file(path: Path, info: ValidationInfo) -> Path:
     document: Document | None = info.context
     path = document.locate(path) if document else path
     if not path.exists():
@@ -77,7 +103,7 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return path
 
 
-RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
+RelativePath = Annotated[Path, AfterValidator(beside_the_file)]
 OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 
 
@@ -85,7 +111,7 @@ def in_place_or_file(model: type[BaseModel]) -> BeforeValidator:
     """For a key whose value is a mapping, or the path of a file that holds one."""
 
     def read(value: Any, info: ValidationInfo) -> Any:
-        return read_document(_beside_the_file(Path(value), info)).validate(model) if isinstance(value, str) else value
+        return read_document(beside_the_file(Path(value), info)).validate(model) if isinstance(value, str) else value
 
     return BeforeValidator(read)
 
@@ -169,7 +195,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path)
+    text = read_text(path, limits.YAML_BYTES)
     data = parse_value(text, str(path), numbered=True)
     node = yaml.compose(text, _Loader)
     if node is None or not isinstance(data, dict):
@@ -184,5 +210,5 @@ def parse_value(text: str, source: str, *, numbered: bool = False) -> Any:
         line = f":{error.problem_mark.line + 1}" if numbered and error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
         raise InputError(f"{source}{line}: not valid YAML: {error.problem}{hint}") from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
+    except (yaml.YAMLError, ValueError, LookupError, TypeError, AttributeError) as error:  # from a wrong !!tag too
+        raise InputError(f"{source}: not valid YAML: {str(error).partition(chr(10))[0]}") from None

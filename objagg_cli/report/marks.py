@@ -17,12 +17,12 @@ _PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
 _ENDS = [("start", "o", "white", 5.5), ("goal", "*", "black", 8.5)]
 
 
-def frame(axes: Axes, roadmap: Roadmap, around: Sequence[Floats] = ()) -> None:
-    """Show the whole roadmap, or a square that holds the points of `around`."""
+def frame(axes: Axes, roadmap: Roadmap, around: Sequence[Floats] = (), *, square: bool = True) -> None:
+    """Show the whole roadmap, or a box that holds the points of `around`."""
     assert roadmap.positions is not None
     points = np.vstack(around) if around else roadmap.positions
     middle, half = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) / 2
-    half = (np.full(2, 1.05 * half.max()) if around else half) + (0.04 * half.max() or 1.0)
+    half = (np.full(2, 1.05 * half.max()) if around and square else half) + (0.04 * half.max() or 1.0)
     (left, bottom), (right, top) = middle - half, middle + half
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.spines[:].set_visible(True)
@@ -47,7 +47,8 @@ def draw_paths(axes: Axes, roadmap: Roadmap, front: Sequence[dict[str, Any]], la
 
 
 def draw_ends(axes: Axes, ends: Floats) -> None:
-    for point, (_, marker, face, size) in zip(ends, _ENDS, strict=True):
+    """The start, and the goal if there is one."""
+    for point, (_, marker, face, size) in zip(ends, _ENDS, strict=False):
         axes.plot(*point, marker, color="black", mfc=face, ms=size, mew=0.8, zorder=4, clip_on=False)
 
 

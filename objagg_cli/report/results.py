@@ -1,7 +1,8 @@
 """One experiment's stored results, in the form that figures and tables take."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -9,9 +10,16 @@ from objagg_cli.experiment.agreement import FINISHED
 from objagg_cli.experiment.store import Record, Run, Store
 from objagg_cli.report.names import in_order
 from objagg_cli.search.graph import VertexId
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.models import MODELS
+from objagg_cli.search.query import Query
+from objagg_cli.search.words import Floats
+from objagg_cli.units import query_name
 from objagg_cli.worlds.world import Roadmap
 
+Ends: TypeAlias = tuple[VertexId, VertexId | None]
 _COLUMNS = ["query", "solver", "eps", "status", "finished", "search_s", "expanded", "solutions"]
+_OPTIONAL = ["charged_s", "edges_touched", "search_bytes"]  # a run that was killed lacks them, as does format 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,51 +29,90 @@ class Results:
     roadmap: Roadmap
     records: dict[Run, Record]
     runs: pd.DataFrame  # a row per run that did not fail. Where `finished` is false, `search_s` is a lower bound
+    clock: str = "search"  # what the column `search_s` of `runs` holds
 
     @classmethod
     def read(cls, store: Store) -> "Results":
-        manifest, roadmap, records = store.manifest(), store.roadmap(), store.records()
+        manifest, records, roadmap = store.manifest(), store.records(), store.roadmap()
         rows = [
             {
                 **r,
-                "query": f"{r['start']} → {r['goal']}",
+                "solver": run.solver,
+                "query": query_name(run.start, run.goal),
                 "finished": r["status"] in FINISHED,
                 "solutions": len(r["front"]),
             }
-            for r in records.values()
+            for run, r in records.items()
             if r["status"] != "error"
         ]
         name = manifest["config"]["name"] + (f"/{store.folder.resolve().name}" if manifest["swept"] else "")
-        return cls(name, manifest, roadmap, records, pd.DataFrame(rows, columns=_COLUMNS))
+        runs = pd.DataFrame(rows, columns=[*_COLUMNS, *_OPTIONAL]).astype({"finished": bool})
+        return cls(name, manifest, roadmap, records, runs)
 
     @property
+    def has_geometry(self) -> bool:
+        return self.roadmap.geometry_s is not None and bool(self.runs.charged_s.notna().any())
+
+    def charged(self) -> "Results":
+        """The same results by charged time: search time, and the geometry of each distinct edge that was touched."""
+        seconds = self.runs.charged_s.astype(float).fillna(self.runs.search_s)
+        return replace(self, runs=self.runs.assign(search_s=seconds), clock="charged")
+
+    @property
+    def kind(self) -> str:
+        return str(self.manifest["config"]["environment"]["kind"])
+
+    @property
+    def model(self) -> type[CostModel]:
+        """A user's model is never loaded for a report."""
+        return MODELS.get(self.roadmap.model, CostModel)
+
+    def allowed(self, point: Floats, eps: float) -> Floats:
+        """The most that a path may cost to answer for a point of the exact front."""
+        named = self.model.costs_named(self.manifest["objectives"], self.manifest["config"].get("eps_on", []))
+        return self.model.allowed(point, Query(0, 0, eps, eps_on=named).stretches(len(point)), self.roadmap.graph)
+
+    @cached_property
     def solvers(self) -> list[str]:
-        return in_order(self.runs.solver)
+        """Each with its algorithm, as `store.variant` names them."""
+        return in_order(self.runs.solver.unique())
 
     @property
     def objectives(self) -> list[str]:
         """The solution costs, each with its unit if it has one."""
-        unit = self.roadmap.scene.unit
-        return [f"{name} ({unit})" if unit else name for name in self.manifest["objectives"]]
+        scene, names = self.roadmap.scene, self.manifest["objectives"]
+        if self.roadmap.graph.groups:
+            names = [*(f"risk of {name}" for name in names[:-1]), names[-1]]
+        units = [scene.unit] * (len(names) - 1) + [scene.unit or scene.length_unit * (names[-1] == "length")]
+        return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
 
-    @property
+    @cached_property
     def eps(self) -> list[float]:
         return sorted(set(self.runs.eps))
 
     @property
-    def queries(self) -> list[tuple[VertexId, VertexId]]:
-        ids = self.roadmap.graph.ids
-        return [(ids[start], ids[goal]) for start, goal in self.roadmap.queries]
+    def queries(self) -> list[Ends]:
+        graph = self.roadmap.graph
+        return [(graph.ids[start], graph.name(goal)) for start, goal in self.roadmap.queries]
+
+    @cached_property
+    def _groups(self) -> dict[Any, pd.DataFrame]:
+        return {key: runs.set_index("query") for key, runs in self.runs.groupby(["solver", "eps"])}
 
     def of(self, solver: str, eps: float) -> pd.DataFrame:
         """The runs of one solver at one ε, indexed by query."""
-        return self.runs[(self.runs.solver == solver) & (self.runs.eps == eps)].set_index("query")
+        return self._groups[solver, eps] if (solver, eps) in self._groups else self.runs[:0].set_index("query")
 
-    def solved(self, query: tuple[VertexId, VertexId], eps: float) -> Record | None:
+    def solved(self, query: Ends, eps: float) -> Record | None:
         """A whole front for the query: ObjAgg's if it finished, else any solver's."""
         records = (self.records.get(Run(*query, solver, eps)) for solver in ["objagg", *self.solvers])
         return next((record for record in records if record and record["status"] == "solved"), None)
 
-    def examples(self, count: int) -> list[tuple[VertexId, VertexId]]:
+    def examples(self, count: int) -> list[Ends]:
         """The first queries, in the config's order, that were solved at the smallest ε."""
         return [query for query in self.queries if self.eps and self.solved(query, self.eps[0])][:count]
+
+    def first_front(self) -> list[dict[str, Any]]:
+        """Of the first example, or empty if there is none."""
+        records = [self.solved(query, self.eps[0]) for query in self.examples(1)]
+        return list(records[0]["front"]) if records and records[0] else []

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from objagg_cli.experiment.store import Record
-from objagg_cli.report import fronts, marks
+from objagg_cli.report import fronts, marks, scenes
 from objagg_cli.report.results import Results
 from objagg_cli.report.style import Plate, new_figure
 from objagg_cli.worlds.world import Roadmap
@@ -30,13 +30,27 @@ def draw_network(axes: Axes, roadmap: Roadmap, alpha: float = 1.0) -> list[Line2
     )
     for _, cost, color, weight in _SURFACES:
         line = gapped[graph.costs[edge, 0] == cost]
-        for first in range(0, len(line), 50_000):
-            axes.plot(*line[first : first + 50_001].T, color=color, lw=width * weight, alpha=alpha, rasterized=True)
+        for first in range(0, len(line), 10_000):
+            axes.plot(*line[first : first + 10_001].T, color=color, lw=width * weight, alpha=alpha, rasterized=True)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
     axes.text(
         0.99, 0.01, roadmap.scene.credit, transform=axes.transAxes, ha="right", va="bottom", size=6, bbox=box, zorder=5
     )
     return [Line2D([], [], color=color, lw=1.2, label=name) for name, _, color, _ in _SURFACES[::-1]]
+
+
+def overview(roadmap: Roadmap) -> Figure:
+    return scenes.overview(roadmap, draw_edges=draw_network)
+
+
+def backdrop(axes: Axes, roadmap: Roadmap) -> None:
+    scenes.backdrop(axes, roadmap, draw_network)
+
+
+def plates(results: Results) -> Iterator[Plate]:
+    yield from scenes.plates(results, draw_network)
+    if results.roadmap.model == "roads":
+        yield from routes(results)
 
 
 def routes(results: Results) -> Iterator[Plate]:

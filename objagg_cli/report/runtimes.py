@@ -1,4 +1,4 @@
-"""The figures of search time: against ε or a swept key, relative to the smallest ε, and solver against solver."""
+"""The figures of search time: against ε or a swept key, relative to the smallest ε, and queries solved within it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from objagg_cli.report.names import in_order, is_baseline, steps, title
+from objagg_cli.report.names import comparison, in_order, is_baseline, steps, title
 from objagg_cli.report.results import Results
-from objagg_cli.report.statistics import geometric_mean, median_time, paired, quantile_time, speedup
-from objagg_cli.report.style import GREY, Plate, eps_look, new_figure, plain_log_ticks, solver_look
+from objagg_cli.report.scatter import scatters as scatters
+from objagg_cli.report.statistics import geometric_mean, median_time, quantile_time, speedup
+from objagg_cli.report.style import GREY, Plate, line_of, new_figure, plain_log_ticks, solver_look
 
-_GUIDES = (1, 2, 5, 100, 5000)
 _MARKS = (
     "Small marks are single queries and lines join medians. A hollow triangle is a lower bound: a run that was "
     "cut off, or a median that such runs decide. On top are speedups, as geometric means."
@@ -21,9 +22,15 @@ _MARKS = (
 
 
 def against_eps(results: Results) -> Iterator[Plate]:
-    columns = [results.runs[results.runs.eps == eps] for eps in results.eps]
-    figure = _runtime_figure(columns, [f"{eps:g}" for eps in results.eps], "approximation factor ε")
-    yield Plate("runtime", figure, f"Search time against ε. {_MARKS}")
+    for timed in [results, *([results.charged()] if results.has_geometry else [])]:
+        columns = [timed.runs[timed.runs.eps == eps] for eps in results.eps]
+        figure = _runtime_figure(columns, [f"{eps:g}" for eps in results.eps], "approximation factor ε", timed.clock)
+        if timed is results:
+            yield Plate("runtime", figure, f"Search time against ε. {_MARKS}")
+        else:
+            yield Plate(
+                "runtime_charged", figure, "Charged time against ε: the search, and the geometry that it touched."
+            )
 
 
 def quartiles(results: Results) -> Iterator[Plate]:
@@ -39,7 +46,7 @@ def quartiles(results: Results) -> Iterator[Plate]:
         ]
         low, middle, high = ([estimate.value for estimate in row] for row in estimates)
         axes.fill_between(results.eps, low, high, color=color, alpha=0.15, lw=0)
-        axes.plot(results.eps, middle, color=color, marker=marker, ms=4.5, label=title(solver))
+        axes.plot(results.eps, middle, color=color, marker=marker, ms=4.5, ls=line_of(solver), label=title(solver))
         cut = [
             (eps, each.value)
             for row in estimates
@@ -65,7 +72,7 @@ def against_swept_key(experiments: Sequence[Results]) -> Iterator[Plate]:
         yield Plate(f"sweep_eps_{eps:g}", figure, f"Search time against {key} at ε = {eps:g}. {_MARKS}")
 
 
-def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis: str) -> Figure:
+def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis: str, clock: str = "search") -> Figure:
     """The runs of each table in `columns`, at equal steps along the horizontal axis."""
     solvers = in_order(solver for runs in columns for solver in runs.solver)
     figure = new_figure(max(6.2, 2.5 + 0.7 * len(columns)), 3.4 + 0.2 * len(solvers))
@@ -77,7 +84,7 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
         texts = [
             speedup(*runs).text().replace("inconclusive", "?") for runs in zip(series[slow], series[fast], strict=True)
         ]
-        for x, text in [(-0.5, f"{title(fast)} over {title(slow)}"), *enumerate(texts)]:
+        for x, text in [(-0.5, comparison(slow, fast)), *enumerate(texts)]:
             axes.annotate(
                 text,
                 (x, 1),
@@ -88,11 +95,13 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
                 color=solver_look(slow)[0],
                 fontsize=8,
             )
-    axes.set(yscale="log", xlim=(-0.5, len(columns) - 0.5), xlabel=axis, ylabel="search time (s)")
+    axes.set(yscale="log", xlim=(-0.5, len(columns) - 0.5), xlabel=axis, ylabel=f"{clock} time (s)")
     axes.set_xticks(range(len(columns)), labels)
     axes.grid(axis="y")
     plain_log_ticks(axes.yaxis)
-    handles = [Line2D([], [], color=c, marker=m, label=title(s)) for s in solvers for c, m in [solver_look(s)]]
+    handles = [
+        Line2D([], [], color=c, marker=m, ls=line_of(s), label=title(s)) for s in solvers for c, m in [solver_look(s)]
+    ]
     if not all(runs.finished.all() for runs in columns):
         handles.append(Line2D([], [], color=GREY, marker="^", mfc="white", ls="", label="cut off: at least this"))
     figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 4 if len(handles) < 5 else 3))
@@ -102,12 +111,15 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
 def _draw_series(axes: Axes, columns: Sequence[pd.DataFrame], solver: str, offset: float) -> None:
     color, marker = solver_look(solver)
     medians = [median_time(runs) for runs in columns]
-    axes.plot(np.arange(len(columns)) + offset, [median.value for median in medians], color=color, lw=1.3)
-    for x, (runs, median) in enumerate(zip(columns, medians, strict=True)):
-        spread = x + offset + (np.linspace(-0.06, 0.06, len(runs)) if len(runs) > 1 else np.zeros(len(runs)))
-        done = runs.finished.to_numpy(bool)
-        axes.plot(spread[done], runs.search_s[done], ".", color=color, ms=3.5, mew=0, alpha=0.5)
-        axes.plot(spread[~done], runs.search_s[~done], "^", color=color, mfc="none", ms=3, mew=0.5, alpha=0.5)
+    axes.plot(
+        np.arange(len(columns)) + offset, [median.value for median in medians], color=color, lw=1.3, ls=line_of(solver)
+    )
+    places = [x + offset + np.linspace(-0.06, 0.06, len(runs)) * (len(runs) > 1) for x, runs in enumerate(columns)]
+    spread, seconds = np.concatenate(places), np.concatenate([runs.search_s for runs in columns])
+    done = np.concatenate([runs.finished.to_numpy(bool) for runs in columns])
+    axes.plot(spread[done], seconds[done], ".", color=color, ms=3.5, mew=0, alpha=0.5)
+    axes.plot(spread[~done], seconds[~done], "^", color=color, mfc="none", ms=3, mew=0.5, alpha=0.5)
+    for x, median in enumerate(medians):
         exact = median.relation == "="
         face = color if exact else "white"
         axes.plot(x + offset, median.value, marker if exact else "^", color=color, mfc=face, ms=6.5, zorder=3)
@@ -126,57 +138,46 @@ def relative(results: Results) -> Iterator[Plate]:
                 color, marker = solver_look(solver)
                 ratios = [geometric_mean(table[eps] / table[base]) for eps in table]
                 label = f"{title(solver)}, {len(table)} {'query' if len(table) == 1 else 'queries'}"
-                axes.plot(table.columns, ratios, color=color, marker=marker, ms=4.5, label=label, clip_on=False)
+                axes.plot(
+                    table.columns,
+                    ratios,
+                    color=color,
+                    marker=marker,
+                    ms=4.5,
+                    ls=line_of(solver),
+                    label=label,
+                    clip_on=False,
+                )
     if not panels[0].lines:
         return
     for axes, what in zip(panels, ("search time", "paths returned"), strict=True):
         axes.set(xlabel="approximation factor ε", ylabel=f"{what}, relative to ε = {base:g}")
         axes.set_ylim(bottom=0)
         axes.grid(axis="y")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(solvers))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = "What a larger ε saves: geometric means over the queries that the solver finished at every ε."
     yield Plate("relative", figure, caption)
 
 
-def scatters(results: Results) -> Iterator[Plate]:
-    """Each solver against the one before it, a mark per query and ε."""
-    for slow, fast in steps(results.solvers):
-        pairs = [paired(results.of(slow, eps), results.of(fast, eps)) for eps in results.eps]
-        times = pd.concat([table[column] for table in pairs for column in ("search_s_slow", "search_s_fast")])
-        if len(results.queries) < 2 or times.empty:
-            continue
-        figure = new_figure(6.4, 4.3)
-        axes = figure.subplots()
-        handles = []
-        for i, (eps, table) in enumerate(zip(results.eps, pairs, strict=True)):
-            color, marker = eps_look(i, len(pairs))
-            exact = table.finished_slow & table.finished_fast
-            for rows, face in [(table[exact], color), (table[~exact], "none")]:
-                axes.plot(
-                    rows.search_s_fast, rows.search_s_slow, marker, color=color, mfc=face, ms=5, mew=0.8, alpha=0.85
-                )
-            finished = results.of(slow, eps).finished
-            rate = f"{1 - finished.mean():.0%}" if len(finished) else "not run"
-            handles.append(Line2D([], [], color=color, marker=marker, ls="", label=f"ε = {eps:g}: {rate}"))
-        _draw_guides(axes, min(times.min() / 1.6, times.max() / 10), times.max() * 1.6)
-        axes.set(xlabel=f"{title(fast)} search time (s)", ylabel=f"{title(slow)} search time (s)")
-        handles.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="hollow: cut off"))
-        figure.legend(handles=handles, title=f"{title(slow)} timeouts", loc="outside right center")
-        caption = (
-            f"{title(slow)} against {title(fast)}, a mark per query and ε. Diagonals are equal speedups. A hollow "
-            "mark has one run cut off, so its true place is further out. Queries that neither finished are left out."
-        )
-        yield Plate(f"scatter_{slow}_{fast}", figure, caption)
-
-
-def _draw_guides(axes: Axes, low: float, high: float) -> None:
-    """Lines of equal speedup, each named above the frame. The axes reach far enough to show them all."""
-    left = min(low, high / (1.5 * _GUIDES[-1]))
-    axes.set(xscale="log", yscale="log", xlim=(left, high), ylim=(low, high))
-    for ratio in _GUIDES:
-        axes.plot([low / ratio, high / ratio], [low, high], color=GREY, lw=0.6, ls="-" if ratio == 1 else ":", zorder=1)
-        axes.annotate(
-            f"{ratio}×", (high / ratio, high), (0, 3), textcoords="offset points", ha="center", color=GREY, fontsize=7
-        )
+def solved_against_time(results: Results) -> Iterator[Plate]:
+    if len(results.queries) < 2:
+        return
+    figure, eps = new_figure(6.2, 3.6), results.eps[0]
+    axes = figure.subplots()
+    seconds = results.runs.search_s[results.runs.eps == eps]
+    low, high = max(seconds.min(), 1e-6) / 1.5, max(seconds.max(), 1e-6) * 1.5
+    for solver in results.solvers:
+        runs = results.of(solver, eps)
+        times = np.sort(runs.search_s[runs.finished].to_numpy())
+        until = runs.search_s[~runs.finished].max() if len(times) < len(runs) else high
+        xs, ys = [low, *times, max(until, times.max(initial=low))], [0, *range(1, len(times) + 1), len(times)]
+        axes.step(xs, ys, where="post", color=solver_look(solver)[0], ls=line_of(solver), label=title(solver))
+    axes.set(
+        xscale="log", xlim=(low, high), xlabel="search time (s)", ylabel=f"queries solved, of {len(results.queries)}"
+    )
+    axes.set_ylim(-0.02 * len(results.queries), 1.03 * len(results.queries))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(True)
     plain_log_ticks(axes.xaxis)
-    plain_log_ticks(axes.yaxis)
+    figure.legend(loc="outside right center")
+    yield Plate("solved", figure, f"Queries solved within each time, at ε = {eps:g}. A line ends at its timeout.")

@@ -9,6 +9,8 @@ import pandas as pd
 
 from objagg_cli.units import figure
 
+_RESAMPLES = 1000
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -17,6 +19,10 @@ class Estimate:
     value: float
     relation: Literal["=", "≥", "≤", "?"]
     count: int  # of the runs or pairs behind it
+    interval: tuple[float, float] | None = None  # 95%, by the bootstrap over queries
+
+    def interval_text(self) -> str:
+        return " [{}, {}]".format(*(figure(end, 2) for end in self.interval)) if self.interval else ""
 
     def text(self, show: Callable[[float], str] = lambda ratio: f"{figure(ratio, 2)}×") -> str:
         if self.relation == "?":
@@ -51,8 +57,18 @@ def speedup(slow: pd.DataFrame, fast: pd.DataFrame) -> Estimate:
     understated, overstated = not pairs.finished_slow.all(), not pairs.finished_fast.all()
     if pairs.empty or (understated and overstated):
         return Estimate(np.nan, "?", len(pairs))
-    mean = geometric_mean(pairs.search_s_slow / pairs.search_s_fast)
-    return Estimate(mean, "≥" if understated else "≤" if overstated else "=", len(pairs))
+    ratios = pairs.search_s_slow / pairs.search_s_fast
+    relation: Literal["=", "≥", "≤"] = "≥" if understated else "≤" if overstated else "="
+    return Estimate(geometric_mean(ratios), relation, len(pairs), _interval(ratios))
+
+
+def _interval(ratios: pd.Series) -> tuple[float, float] | None:
+    """The percentile bootstrap, with a fixed seed. Two ratios are too few."""
+    if len(ratios) < 3:
+        return None
+    resampled = np.random.default_rng(0).choice(np.log(ratios.to_numpy(float)), (_RESAMPLES, len(ratios)))
+    low, high = np.exp(np.quantile(resampled.mean(axis=1), [0.025, 0.975]))
+    return float(low), float(high)
 
 
 def geometric_mean(ratios: pd.Series) -> float:

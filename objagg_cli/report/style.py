@@ -5,12 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from PIL import Image
 
 from objagg_cli.errors import InputError
+from objagg_cli.experiment.store import split_variant
 
 _SOLVERS = {
     "baseline": ("#D55E00", "s"),
@@ -24,6 +28,7 @@ _SOLVERS = {
     "baseline-LCM": ("#999999", "*"),
 }  # Okabe–Ito
 _EPS_MARKERS = "osDPXvh*"
+_REPORT_DPI = 170
 GREY = "#666666"
 _RC: dict[Any, Any] = {
     "font.size": 9,
@@ -31,6 +36,7 @@ _RC: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.fontsize": 8,
+    "legend.handlelength": 2.8,
     "legend.frameon": False,
     "grid.color": "#e6e6e6",
     "axes.axisbelow": True,
@@ -55,7 +61,12 @@ def new_figure(width: float, height: float) -> Figure:
 
 def solver_look(solver: str) -> tuple[str, str]:
     """A colour and a marker."""
-    return _SOLVERS.get(solver, (GREY, "X"))
+    return _SOLVERS.get(split_variant(solver)[0], (GREY, "X"))
+
+
+def line_of(solver: str) -> str:
+    """A solver keeps its colour under another algorithm, and its line is dashed."""
+    return "-" if split_variant(solver)[0] == solver else "--"
 
 
 def eps_look(index: int, count: int) -> tuple[tuple[float, float, float, float], str]:
@@ -67,7 +78,7 @@ def plain_log_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1,) if high / low > 200 else (1, 2, 5) if high / low > 4 else "all"))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())  # the ticks are most of what a figure takes to draw
 
 
 def check_picture_path(path: Path) -> None:
@@ -78,3 +89,13 @@ def check_picture_path(path: Path) -> None:
 def save(figure: Figure, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=200)
+
+
+def save_both(figure: Figure, png: Path, pdf: Path) -> None:
+    """Laid out once. `savefig` alone would do it again for each file, which takes as long as the drawing."""
+    canvas: Any = FigureCanvasAgg(figure)
+    figure.set_dpi(_REPORT_DPI)
+    canvas.draw()
+    figure.set_layout_engine(None)
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(png, compress_level=4, dpi=(_REPORT_DPI,) * 2)
+    figure.savefig(pdf, dpi=_REPORT_DPI)

@@ -4,11 +4,12 @@ import math
 from time import perf_counter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from objagg_cli.search import buckets, loop
+from objagg_cli.search import buckets, loop, steps
 from objagg_cli.search.front import trace, undominated
 from objagg_cli.search.model import BUDGET_ROUNDING, CostModel, Rules
-from objagg_cli.search.order import Order
+from objagg_cli.search.order import Order, holds_solution_costs
 from objagg_cli.search.query import Progress, Query
 from objagg_cli.search.space import (
     ARC_BITS,
@@ -32,7 +33,8 @@ class Search:
     def __init__(self, model: CostModel, rules: Rules, order: Order, query: Query) -> None:
         self.model, self.rules, self.order, self.query = model, rules, order, query
         self._widths = len(rules.masks), len(order.key_masks)
-        self.space = allocate(len(model.graph.ids), model.graph.degree, *self._widths)
+        self.graph, self.goal = (model.ended, len(model.graph.ids)) if model.ended else (model.graph, query.goal)
+        self.space = allocate(len(self.graph.ids), self.graph.degree, *self._widths)
         self.limit = math.nextafter(query.max_length * (1 + BUDGET_ROUNDING), math.inf)  # can be lowered at any time
         ceiling = LARGEST if query.max_risk >= 1 else model.ceiling(query.max_risk * (1 + BUDGET_ROUNDING))
         self.space.counts[CEILING] = ceiling
@@ -53,13 +55,15 @@ class Search:
 
     def run(self, until: int = LARGEST) -> bool:
         """Search to the end, or `until` so many labels are expanded. Returns whether the search has finished."""
-        query, arcs = self.query, self.model.graph.forward
-        task = loop.Task(query.start, query.goal, 1.0 + query.eps, self.limit, query.first_only, until)
+        query, stretches = self.query, self.query.stretches(len(self.model.objectives))
+        of_key = stretches if holds_solution_costs(self.order, self.model) else stretches[:0]
+        task = steps.Task(query.start, self.goal, float(stretches[-1]), self.limit, query.first_only, until, of_key)
         while True:
             began = perf_counter()
-            state = loop.advance(arcs, self.rules, self.order, self.space, task, self._steps)
-            self.peak_bytes = max(self.peak_bytes, bytes_in_use(self.space, *self._widths))
-            if state == loop.FINISHED:
+            state = self._advance(task, self._steps)
+            self.model.check(self.rules)
+            self.peak_bytes = max(self.peak_bytes, self._bytes_in_use())
+            if state == steps.FINISHED:
                 return True
             now = perf_counter()
             if now >= query.deadline:
@@ -68,10 +72,19 @@ class Search:
                 raise MemoryError
             if self.space.counts[EXPANDED] >= until:
                 return False
-            if state == loop.FULL:
-                self.space = enlarged(self.space, *self._widths)
+            if state == steps.FULL:
+                self._enlarge()
             else:
                 self._steps = 2 * self._steps if now - began < _SLICE_S else self._steps // 2 + 1
+
+    def _advance(self, task: steps.Task, count: int) -> int:
+        return loop.advance(self.graph.forward, self.rules, self.order, self.space, task, count)
+
+    def _bytes_in_use(self) -> int:
+        return bytes_in_use(self.space, *self._widths)
+
+    def _enlarge(self) -> None:
+        self.space = enlarged(self.space, *self._widths)
 
     def _labels(self) -> Words:
         stride = self._widths[0] + 1
@@ -80,8 +93,16 @@ class Search:
     def closed_labels(self) -> tuple[Indices, Words]:
         """The vertex and the hidden costs of every label that was expanded."""
         labels = self._labels()
-        heads = self.model.graph.forward.head[labels[1:, -1] & ((1 << ARC_BITS) - 1)]
+        heads = self.graph.forward.head[labels[1:, -1] & ((1 << ARC_BITS) - 1)]
         return np.insert(heads, 0, self.query.start), labels[:, :-1]
+
+    def touched(self) -> NDArray[np.bool_]:
+        """Per edge of the model's graph, whether a label was expanded at its tail, which reads its costs."""
+        expanded = np.zeros(len(self.graph.ids), bool)
+        expanded[self.closed_labels()[0]] = self.expanded > 0
+        if self.goal >= 0:
+            expanded[self.goal] = False
+        return expanded[self.model.graph.source]
 
     def paths(self) -> tuple[Floats, Floats, list[Words]]:
         """The solution costs, hidden costs and edges of the undominated solutions so far."""
@@ -89,4 +110,5 @@ class Search:
         hidden, costs = self.model.decode(labels[ends, :-1])
         kept = undominated(costs, self.model.rounding)
         kept = kept[costs[kept, 0] <= self.query.max_risk * (1 + BUDGET_ROUNDING)]
-        return costs[kept], hidden[kept], trace(labels, ends[kept], self.model.graph)
+        edges = trace(labels, ends[kept], self.graph)
+        return costs[kept], hidden[kept], [path[:-1] for path in edges] if self.model.ended else edges

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import kernel
+from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.space import ARC_BITS, ROOT
 from objagg_cli.search.words import Floats, Words
 
@@ -19,7 +21,7 @@ class Front:
 
     graph: Graph
     start: int
-    goal: int
+    goal: int | None  # None for a free end
     solver: str
     eps: float
     status: Status  # after "timeout" or "memory", the paths are those found so far
@@ -30,6 +32,8 @@ class Front:
     costs: Floats  # the solution costs, a row per path
     hidden: Floats
     edges: list[Words]  # per path, the graph's rows that it follows; they tell parallel edges apart
+    algorithm: str = DEFAULT_ALGORITHM
+    touched: NDArray[np.bool_] | None = None  # if it was asked for: per edge, whether the search read its costs
 
     def record(self, *, edges: bool = False) -> dict[str, Any]:
         """The front as plain data with the graph's own ids: a line of `objagg solve --json`.
@@ -39,9 +43,9 @@ class Front:
         ids, target = self.graph.ids, self.graph.target
         return {
             "start": ids[self.start],
-            "goal": ids[self.goal],
+            "goal": self.graph.name(self.goal),
             "solver": self.solver,
-            "algorithm": "namoa-dr",
+            "algorithm": self.algorithm,
             "eps": self.eps,
             "status": self.status,
             "search_s": self.search_s,

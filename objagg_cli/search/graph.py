@@ -1,15 +1,15 @@
 """A directed graph with several costs per edge."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.words import Floats, Indices
 
 VertexId: TypeAlias = int | str
@@ -56,6 +56,7 @@ class Graph:
     target: Indices
     costs: Floats  # a row per edge; finite and not negative
     columns: tuple[str, ...]  # a name per cost
+    groups: Mapping[str, Sequence[int]] = field(default_factory=dict)  # of obstacles: the columns of each
 
     def __post_init__(self) -> None:
         check_costs(self.costs, np.isfinite(self.costs), "{} is not a finite number")
@@ -77,6 +78,21 @@ class Graph:
         vars(turned).update(source=self.target, target=self.source, forward=self.backward, backward=self.forward)
         return turned
 
+    def grouped(self, groups: Mapping[str, Sequence[str]]) -> "Graph":
+        """The same graph with its obstacles in named groups. Those in none form one more, `other`."""
+        obstacles, members = self.columns[:-1], {}
+        column = {name.casefold(): i for i, name in enumerate(obstacles)}
+        for group, names in groups.items():
+            if not names or group.casefold() in ("", "length"):
+                raise InputError(f"group {group!r}: a group needs an obstacle, and a name other than length")
+            for name in names:
+                if name.casefold() not in column:
+                    raise InputError(f"group {group}: {unknown('obstacle', name, obstacles)}")
+            members[group] = sorted({column[name.casefold()] for name in names})
+        if rest := set(range(len(obstacles))).difference(*members.values()):
+            members["other"] = sorted(rest.union(members.get("other", ())))
+        return replace(self, groups=members)
+
     @cached_property
     def degree(self) -> int:
         """The most edges that leave one vertex."""
@@ -95,6 +111,10 @@ class Graph:
     @cached_property
     def _vertices(self) -> dict[str, int]:
         return {str(name): vertex for vertex, name in enumerate(self.ids)}
+
+    def name(self, vertex: int | None) -> VertexId | None:
+        """The id of a vertex. The goal of a walk with a free end is None."""
+        return None if vertex is None else self.ids[vertex]
 
     def vertex(self, name: Any) -> int:
         """The number of the vertex with this id, given as a number or as text."""

@@ -34,7 +34,7 @@ def kernel(function: F) -> F:
     function, so a digest of the whole package in that name covers the helpers too.
     """
     function.__qualname__ += f"_{_source_digest()}"
-    return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:

@@ -7,14 +7,19 @@ The last word of hidden costs and of solution costs is the length, which adds up
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, TypeAlias
+from copy import copy as shallow_copy
+from typing import Any, ClassVar, Self, TypeAlias
 
+import numpy as np
+
+from objagg_cli.errors import InputError, unknown
 from objagg_cli.search import closed, recent
 from objagg_cli.search.closed import Sets
+from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import operation
 from objagg_cli.search.query import Progress, Query
-from objagg_cli.search.words import Floats, Masks, Row, Words, copy
+from objagg_cli.search.words import Floats, Masks, Row, Words, as_float, as_word, copy, differ
 
 Rules: TypeAlias = Any
 
@@ -24,6 +29,9 @@ BUDGET_ROUNDING = 1e-12  # a cost that is over a budget by less than this share 
 
 class Bounds:
     """The rules that `objagg-plus` follows for one query. A model's subclass tightens them as the search grows."""
+
+    read_every_edge = False  # whether a bound has looked at the costs of edges that the search did not reach
+    keeps_length = False  # whether the bounds let a longer label close first, where `length_leads` would not
 
     def __init__(self, model: "CostModel", query: Query) -> None:
         self.rules = model.rules(query.goal)
@@ -47,11 +55,20 @@ class CostModel(ABC):
 
     name: ClassVar[str]
     has_risks: ClassVar[bool] = False  # whether every cost but the last is a risk, which a file may give as a safety
+    is_sparse: ClassVar[bool] = False  # whether an edge may leave out any cost but the last, which is then 0
     rounding: tuple[float, ...]  # per solution cost, the relative difference that still counts as a tie
     masks: Masks  # of the hidden costs
-    truncated_masks: Masks  # the same, less the first hidden cost
+    truncated_masks: Masks | None  # the same, less the first hidden cost; None if an edge can lower that one
     aggregate_masks: Masks | None  # of the solution costs, less the first; None if they are the hidden costs
-    aggregate_leads_with_hidden: ClassVar[bool] = False  # whether the first solution cost is the first hidden cost
+    aggregate_leads_with_hidden = False  # whether the first solution cost is the first hidden cost
+    length_leads: ClassVar[bool] = (
+        False  # whether ObjAgg's key has the length in front too; `aggregate_masks` then does
+    )
+    has_free_end: ClassVar[bool] = False  # whether a query can leave out its goal
+    ended: Graph | None = None  # the graph to search, if a walk may pass through its goal: see `endings`
+    merges_loosely = True  # whether the length adds up and no other cost depends on it, as A*pex's ε needs
+    merge_window: ClassVar[int] = 2  # how many pairs of OPEN a new label of A*pex tries to merge with
+    _coordinates: Floats | None = None
 
     # For a model whose Baseline can take its hidden costs, a word each, in any order:
     letters: ClassVar[str] = ""  # a letter for each
@@ -68,13 +85,55 @@ class CostModel(ABC):
         """The solution costs, in output order."""
 
     @staticmethod
+    def name_hidden(graph: Graph) -> tuple[str, ...]:
+        """The hidden costs as `decode` gives them, if they have names."""
+        return ()
+
+    @staticmethod
     def choose_columns(names: Sequence[str]) -> list[int]:
         """Which of a table's named cost columns the model takes, in the order in which it takes them."""
         return list(range(len(names)))
 
+    @classmethod
+    def other_names(cls) -> dict[str, int]:
+        """Further names by which `eps_on` can pick a solution cost."""
+        return {}
+
+    @classmethod
+    def costs_named(cls, objectives: Sequence[str], names: Sequence[str]) -> tuple[int, ...]:
+        """The places of the solution costs that ε is to apply to. No name means the length, and `all` every cost."""
+        known = {name: [place] for place, name in enumerate(objectives)}
+        known = {"all": list(range(len(objectives)))} | {n: [place] for n, place in cls.other_names().items()} | known
+        folded = {name.casefold(): places for name, places in known.items()}
+        for name in names:
+            if name.casefold() not in folded:
+                raise InputError(f"ε: {unknown('solution cost', name, known)}")
+        return tuple(sorted({place for name in names for place in folded[name.casefold()]})) or (len(objectives) - 1,)
+
+    @staticmethod
+    def allowed(costs: Floats, stretches: Floats, graph: Graph) -> Floats:
+        """The most that a path may cost if it is to answer for a point of the exact front."""
+        return costs * stretches
+
     @abstractmethod
     def rules(self, goal: int) -> Rules:
-        """The rules for reaching `goal`, with the graph-distance heuristic."""
+        """The rules for reaching `goal`."""
+
+    def guided_by(self, coordinates: Floats) -> Self:
+        """The model with the Euclidean heuristic. No edge may be shorter than the distance between its ends."""
+        guided = shallow_copy(self)
+        guided._coordinates = coordinates
+        return guided
+
+    def to_go(self, goal: int) -> Floats:
+        """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""
+        if self._coordinates is None:
+            return distances_from(self.graph.backward, goal)
+        straight: Floats = np.linalg.norm(self._coordinates - self._coordinates[goal], axis=1)
+        return straight * (1 - BUDGET_ROUNDING)
+
+    def check(self, rules: Rules) -> None:  # noqa: B027
+        """Called between slices of a search, to raise what compiled code cannot."""
 
     def reversed(self) -> "CostModel | None":
         """The model on the reversed graph, if a path costs the same from either end and has two solution costs."""
@@ -87,6 +146,22 @@ class CostModel(ABC):
     @abstractmethod
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
         """The hidden costs and the solution costs of labels at the goal, a row each."""
+
+
+def length_last(model: str, names: Sequence[str]) -> list[int]:
+    """`choose_columns` for a model that takes every column, and the one named length last."""
+    folded = [name.casefold() for name in names]
+    if "length" not in folded:
+        raise InputError(f"the {model} model needs a column named length; the cost columns are {', '.join(names)}")
+    length = folded.index("length")
+    return [*(i for i in range(len(names)) if i != length), length]
+
+
+@operation
+def begin(rules: Rules, hidden: Row) -> None:
+    """Write the hidden costs of the path with no edge."""
+    for j in range(len(rules.masks)):
+        hidden[j] = 0
 
 
 @operation
@@ -105,6 +180,41 @@ def bound(rules: Rules, hidden: Row, vertex: int, optimistic: Row) -> None:
 def aggregate(rules: Rules, hidden: Row, costs: Row) -> None:
     """Write the solution costs to `costs`, in any scale that keeps their order."""
     copy(hidden, costs, len(rules.masks))
+
+
+@operation
+def first_aggregate(rules: Rules, hidden: Row, spare: Row) -> int:
+    """The first solution cost. `spare` is as wide as `hidden`, so a model with more solution costs has its own."""
+    aggregate(rules, hidden, spare)
+    return int(spare[0])
+
+
+@operation
+def relax(rules: Rules, costs: Row, stretches: Floats) -> None:
+    """Lower a solution's costs, but for the length, to the least that it answers for under ε.
+
+    The first is of no account, unless `length_leads`: no label that is left can end below it.
+    """
+    for j in range(1, len(stretches) - 1):
+        costs[j] = as_word(as_float(costs[j]) / stretches[j])
+
+
+@operation
+def note_solution(rules: Rules, costs: Row) -> None:
+    """Learn from the relaxed costs of a new solution."""
+
+
+@operation
+def meet(rules: Rules, a: Row, b: Row, joint: Row) -> None:
+    """Write the better of each hidden cost to `joint`."""
+    for j in range(len(rules.masks)):
+        joint[j] = min(a[j], b[j])
+
+
+@operation
+def may_stand_for(rules: Rules, path: Row, apex: Row, vertex: int, stretches: Floats) -> bool:
+    """Whether after any continuation the solution costs of `path`, length aside, are within ε of those of `apex`."""
+    return not differ(path, apex, len(rules.masks) - 1)
 
 
 @operation

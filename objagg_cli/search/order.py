@@ -7,8 +7,8 @@ Where ObjAgg's first cost is none of the hidden costs, its tests at a vertex kee
 from typing import NamedTuple, TypeAlias
 
 from objagg_cli.search.jit import operation
-from objagg_cli.search.model import CostModel, Rules, aggregate, bound
-from objagg_cli.search.words import IGNORED, WHOLE, Masks, Row, as_masks
+from objagg_cli.search.model import CostModel, Rules, aggregate, bound, first_aggregate
+from objagg_cli.search.words import IGNORED, WHOLE, Masks, Row, as_masks, at
 
 
 class ByHidden(NamedTuple):
@@ -21,8 +21,21 @@ class ByHidden(NamedTuple):
         bound(rules, hidden, vertex, key)
 
     def first_cost(self, rules: Rules, key: Row, spare: Row) -> int:
-        aggregate(rules, key, spare)
-        return int(spare[0])
+        return first_aggregate(rules, key, spare)
+
+
+class BehindZero(NamedTuple):
+    """Baseline where an edge can lower the first hidden cost: the key is a zero, which never falls, then that bound."""
+
+    key_masks: Masks
+    closed_masks: Masks
+
+    def compute_key(self, rules: Rules, hidden: Row, vertex: int, spare: Row, key: Row) -> None:
+        key[0] = 0
+        bound(rules, hidden, vertex, at(key, 1))
+
+    def first_cost(self, rules: Rules, key: Row, spare: Row) -> int:
+        return first_aggregate(rules, at(key, 1), spare)
 
 
 class ByAggregate(NamedTuple):
@@ -34,6 +47,24 @@ class ByAggregate(NamedTuple):
     def compute_key(self, rules: Rules, hidden: Row, vertex: int, spare: Row, key: Row) -> None:
         bound(rules, hidden, vertex, spare)
         aggregate(rules, spare, key)
+
+
+class ByLength(NamedTuple):
+    """ObjAgg where the bound on the first solution cost hardly tells labels apart: the length goes in front of it."""
+
+    key_masks: Masks
+    closed_masks: Masks
+
+    def compute_key(self, rules: Rules, hidden: Row, vertex: int, spare: Row, key: Row) -> None:
+        bound(rules, hidden, vertex, spare)
+        aggregate(rules, spare, at(key, 1))
+        key[0] = key[len(self.key_masks) - 1]
+
+    def first_cost(self, rules: Rules, key: Row, spare: Row) -> int:
+        return int(key[1])
+
+    def costs_in(self, key: Row) -> Row:
+        return at(key, 1)
 
 
 class ByPermutation(NamedTuple):
@@ -54,19 +85,27 @@ class ByPermutation(NamedTuple):
         return int(key[self.first])
 
 
-Order: TypeAlias = ByHidden | ByAggregate | ByPermutation
+Order: TypeAlias = ByHidden | BehindZero | ByAggregate | ByLength | ByPermutation
 
 
 def by_hidden(model: CostModel) -> Order:
+    if model.truncated_masks is None:
+        return BehindZero(as_masks([IGNORED, *[WHOLE] * len(model.masks)]), model.masks)
     return ByHidden(model.truncated_masks, model.truncated_masks)
 
 
-def by_aggregate(model: CostModel) -> Order:
+def by_aggregate(model: CostModel, *, keep_length: bool = False) -> Order:
     if model.aggregate_masks is None:
         return by_hidden(model)
-    return ByAggregate(
-        model.aggregate_masks, model.truncated_masks if model.aggregate_leads_with_hidden else model.masks
-    )
+    if model.length_leads:
+        without_length = as_masks([*(int(mask) % (1 << 64) for mask in model.masks[:-1]), IGNORED])
+        return ByLength(model.aggregate_masks, model.masks if keep_length else without_length)
+    truncated = model.truncated_masks if model.aggregate_leads_with_hidden else None
+    return ByAggregate(model.aggregate_masks, model.masks if truncated is None else truncated)
+
+
+def holds_solution_costs(order: Order, model: CostModel) -> bool:
+    return isinstance(order, ByAggregate | ByLength) or model.aggregate_masks is None
 
 
 def by_letters(model: CostModel, letters: str) -> Order:
@@ -96,3 +135,9 @@ def compute_key(order: Order, rules: Rules, hidden: Row, vertex: int, spare: Row
 def first_cost(order: Order, rules: Rules, key: Row, spare: Row) -> int:
     """The least first solution cost that a label with this key can end with."""
     return int(key[0])
+
+
+@operation
+def costs_in(order: Order, key: Row) -> Row:
+    """Where the solution costs begin in a key that holds them."""
+    return key

@@ -6,7 +6,9 @@ Every decision here counts labels and never reads a clock, so the same query alw
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from objagg_cli.search.algorithms import start_search
 from objagg_cli.search.engine import Search
 from objagg_cli.search.front import undominated
 from objagg_cli.search.model import Bounds, CostModel
@@ -22,7 +24,8 @@ _TRAILING_SHARE = 0.25  # of the labels, for the side that is behind
 class _Side:
     def __init__(self, model: CostModel, query: Query) -> None:
         self.bounds = BOUNDS.get(type(model), Bounds)(model, query)
-        self.search = Search(model, self.bounds.rules, by_aggregate(model), query)
+        order = by_aggregate(model, keep_length=self.bounds.keeps_length)
+        self.search = start_search(model, self.bounds.rules, order, query)
 
     def run(self, labels: int, effort: float) -> bool:
         """Tighten the bounds, then expand so many labels. Returns whether the search has finished."""
@@ -42,6 +45,11 @@ class Race:
     def __init__(self, model: CostModel, query: Query) -> None:
         self.model, self.query = model, query
         self._sides = [_Side(model, query)]
+
+    @property
+    def first(self) -> Search:
+        """The search from the start."""
+        return self._sides[0].search
 
     def prepare(self) -> None:
         """Compile and index what only a large search would call for."""
@@ -78,6 +86,14 @@ class Race:
                     return
                 if self.peak_bytes > query.memory:
                     raise MemoryError
+
+    def touched(self) -> NDArray[np.bool_]:
+        """Per edge, whether a search or a bound read its costs."""
+        graph = self.model.graph
+        if any(side.bounds.read_every_edge for side in self._sides):
+            return np.ones(len(graph.source), bool)
+        touched: NDArray[np.bool_] = np.any([search.touched() for search in self._searches()], axis=0)
+        return touched | (graph.target == self.query.goal) if self.model.has_risks else touched  # for the first floors
 
     def paths(self) -> tuple[Floats, Floats, list[Words]]:
         costs, hidden, edges = self._sides[0].search.paths()

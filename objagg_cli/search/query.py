@@ -4,6 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from objagg_cli.search.words import Floats
+
+DEFAULT_ALGORITHM = "namoa-dr"
+ANYWHERE = -2  # the goal of a walk with a free end
+
 
 @dataclass(frozen=True)
 class Query:
@@ -16,6 +23,14 @@ class Query:
     max_length: float = math.inf
     first_only: bool = False  # whether only the solution with the least first cost is wanted
     without: frozenset[str] = frozenset()  # rules of `objagg-plus` to switch off, to measure what each one buys
+    algorithm: str = DEFAULT_ALGORITHM
+    eps_on: tuple[int, ...] = (-1,)  # the solution costs that ε applies to
+
+    def stretches(self, costs: int) -> Floats:
+        """Per solution cost, the factor by which a returned path may exceed the point that it answers for."""
+        stretches = np.ones(costs)
+        stretches[list(self.eps_on)] += self.eps
+        return stretches
 
 
 class Progress(NamedTuple):

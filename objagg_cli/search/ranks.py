@@ -22,6 +22,7 @@ class Lanes(NamedTuple):
     table: Words  # per lane, which is numbered word * 64 + shift: where its weights begin
     obstacle: Words  # and whose lane it is
     weights: Words  # −log(1 − risk) per rank, in fixed point: integers add up the same in any order
+    scale: float = 1.0  # of the fixed point
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,7 @@ def pack(risks: Floats) -> Packing:
         frozen(table, np.int64),
         frozen(owner, np.int64),
         frozen(weights, np.int64),
+        scale,
     )
     return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale)
 
@@ -104,8 +106,34 @@ def weight(lanes: Lanes, ranks: Row, words: int) -> int:
     """The total weight of a row of ranks, which orders rows as 1 − Π(1 − risk) does."""
     total = 0
     for j in range(words):
-        rest = ranks[j]
-        while rest:
-            rest, lane, rank = next_lane(lanes, rest, j)
-            total = min(total + at(lanes.weights, at(lanes.table, lane)[0])[rank], CERTAIN)
+        total = min(total + word_weight(lanes, ranks[j], j), CERTAIN)
     return total
+
+
+@inlined
+def word_weight(lanes: Lanes, ranks: int, word: int) -> int:
+    """The weight of word number `word` of a row."""
+    total = 0
+    while ranks:
+        ranks, lane, rank = next_lane(lanes, ranks, word)
+        total = min(total + at(lanes.weights, at(lanes.table, lane)[0])[rank], CERTAIN)
+    return total
+
+
+@inlined
+def _risk(lanes: Lanes, total: int) -> float:
+    return 1.0 if total >= CERTAIN else -math.expm1(-total / lanes.scale)
+
+
+@inlined
+def is_within(lanes: Lanes, total: int, least: int, stretch: float) -> bool:
+    """Whether one weight's risk is at most `stretch` times another's."""
+    return total <= least or (stretch > 1 and _risk(lanes, total) <= stretch * _risk(lanes, least))
+
+
+@inlined
+def relaxed(lanes: Lanes, total: int, stretch: float) -> int:
+    """The weight of a risk that is `stretch` times smaller, rounded up."""
+    if stretch == 1:
+        return total
+    return min(total, int(min(-math.log1p(-_risk(lanes, total) / stretch) * lanes.scale, CERTAIN)) + 1)

@@ -90,6 +90,12 @@ def highest_bit(builder: Any, word: Any) -> Any:
     return builder.sub(_I64(63), builder.ctlz(word, ir.IntType(1)(1)))
 
 
+@instruction(lambda _: types.int64(types.int64))
+def count_bits(builder: Any, word: Any) -> Any:
+    """How many bits of a word are set."""
+    return builder.ctpop(word)
+
+
 @instruction(lambda row: types.none(row))
 def prefetch(builder: Any, row: Any) -> None:
     """Start loading a row into the cache."""
@@ -191,6 +197,14 @@ def precedes(a: Row, b: Row, width: int) -> bool:
     for j in range(width - 2, -1, -1):
         before = a[j] < b[j] + before
     return before
+
+
+@inlined
+def differ(a: Row, b: Row, width: int) -> bool:
+    difference = 0
+    for j in range(width):
+        difference |= a[j] ^ b[j]
+    return difference != 0
 
 
 @instruction(lambda source, target, _: types.none(source, target, types.int64))

@@ -3,33 +3,30 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from objagg_cli.errors import lookup
 from objagg_cli.formats.graphs import read_model
-from objagg_cli.formats.lists import read_positions
+from objagg_cli.formats.lists import read_positions, read_queries
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section
-from objagg_cli.search.models import MODELS
-from objagg_cli.worlds.world import Roadmap, Scene, World
+from objagg_cli.worlds.world import ModelName, Roadmap, Scene, World
 
 
 class GraphEnvironment(Section):
     kind: Literal["graph"]
     files: Annotated[list[RelativePath], Field(min_length=1), OneOrMore]
-    model: str = "risk"
+    model: ModelName = "risk"
     safety: bool = False
     undirected: bool = False
     positions: RelativePath | None = None
     description: str = ""
-
-    @field_validator("model")
-    @classmethod
-    def _known(cls, name: str) -> str:
-        return lookup("model", name, MODELS).name
+    groups: dict[str, Annotated[list[Annotated[str, Field(coerce_numbers_to_str=True)]], OneOrMore]] = {}
 
 
 class GraphWorld(World):
     environment: GraphEnvironment
+
+    def model_name(self) -> str | None:
+        return None if self.environment.groups else self.model or self.environment.model
 
     def files(self) -> list[Path]:
         environment = self.environment
@@ -37,7 +34,12 @@ class GraphWorld(World):
 
     def build(self) -> Roadmap:
         given = self.environment
-        graph = read_model(given.files, given.model, safety=given.safety, undirected=given.undirected).graph
+        options = {"safety": given.safety, "undirected": given.undirected}
+        model = read_model(given.files, self.model or given.model, groups=given.groups, **options)
+        graph = model.graph
         positions = read_positions(given.positions, graph) if given.positions else None
-        queries = self.queries.choose(graph, positions, self.random("queries"))
-        return Roadmap(graph, given.model, queries, positions, Scene(description=given.description))
+        if self.queries.file and model.has_free_end:
+            queries = list(dict.fromkeys(read_queries(self.queries.file, graph.vertex, lambda: None)))
+        else:
+            queries = [*self.queries.choose(graph, positions, self.random("queries"))]
+        return Roadmap(graph, model.name, queries, positions, Scene(description=given.description))

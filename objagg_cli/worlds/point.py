@@ -8,12 +8,11 @@ from pydantic import model_validator
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.search.graph import Graph
-from objagg_cli.search.words import Floats
-from objagg_cli.worlds.point_scenario import Generated, Scenario
-from objagg_cli.worlds.prm import Prm
+from objagg_cli.worlds import parallel
+from objagg_cli.worlds.point_scenario import Generated, Scenario, groups_of
+from objagg_cli.worlds.prm import Prm, both_ways
 from objagg_cli.worlds.shadows import Shadows, edge_risks, rectangles
-from objagg_cli.worlds.world import Roadmap, Scene, Shadow, World
+from objagg_cli.worlds.world import Heuristic, Roadmap, Scene, World, shadows_of
 
 
 class PointEnvironment(Section):
@@ -32,6 +31,7 @@ class PointWorld(World):
     environment: PointEnvironment
     shadows: Shadows = Shadows()
     roadmap: Prm = Prm()
+    heuristic: Heuristic = "graph"
 
     def build(self) -> Roadmap:
         generate = self.environment.generate
@@ -43,27 +43,26 @@ class PointWorld(World):
             if (end < low).any() or (end > high).any():
                 raise InputError(f"queries: the point {end.tolist()} is outside the bounds, {scenario.bounds}")
         positions = np.vstack([self.roadmap.sample(low, high, self.random("roadmap")), ends])
-        pairs = self.roadmap.connect(positions, high - low)
+        pairs = self.roadmap.connect(positions, high - low, len(scenario.obstacles) + 1)
 
         scores, risks = self.shadows.levels()
         corners = [obstacle.shadows(scores) for obstacle in scenario.obstacles]
-        costs = np.zeros((len(corners) + 1, 2 * len(pairs))).T
-        there, back = costs[: len(pairs)], costs[len(pairs) :]
-        edge_risks(shapely.linestrings(positions[pairs]), [(rectangles(rows), risks) for rows in corners], there)
-        there[:, -1] = np.linalg.norm(positions[pairs[:, 0]] - positions[pairs[:, 1]], axis=1)
-        back[:] = there
-        source, target = np.vstack([pairs, pairs[:, ::-1]]).T.copy()
-        graph = Graph(range(1, len(positions) + 1), source, target, costs, (*scenario.names(), "length"))
+        costs = np.zeros((len(corners) + 1, len(pairs))).T
+        costs[:, -1] = np.linalg.norm(positions[pairs[:, 0]] - positions[pairs[:, 1]], axis=1)
 
-        queries = self.queries.choose(graph, positions, self.random("queries"), float(np.linalg.norm(high - low)))
-        shadows = [
-            Shadow(obstacle=name, risk=risk, outline=_outline(row))
-            for name, rows in zip(scenario.names(), corners, strict=True)
-            for row, risk in zip(rows, risks, strict=True)
-        ]
-        return Roadmap(graph, "risk", queries, positions, Scene(description=scenario.description, shadows=shadows))
+        def evaluate(part: slice) -> None:
+            obstacles = [(rectangles(rows), risks) for rows in corners]  # prepared shapes cannot be shared by threads
+            edge_risks(shapely.linestrings(positions[pairs[part]]), obstacles, costs[part])
 
-
-def _outline(corners: Floats) -> list[tuple[float, float]]:
-    left, bottom, right, top = corners.tolist()
-    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+        seconds = parallel.time_edges(len(pairs), 10_000, evaluate)
+        graph = both_ways(len(positions), pairs, costs, scenario.names(), groups_of(scenario.obstacles))
+        return Roadmap(
+            graph,
+            "grouped-risk" if graph.groups else "risk",
+            self.queries.choose(graph, positions, self.random("queries"), float(np.linalg.norm(high - low))),
+            positions,
+            Scene(description=scenario.description, shadows=shadows_of(scenario.names(), corners, risks)),
+            geometry_s=seconds,
+            configurations=positions if self.heuristic == "euclidean" else None,
+            heuristic=self.heuristic,
+        )

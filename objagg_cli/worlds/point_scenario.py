@@ -1,10 +1,11 @@
 """The scenario of the point robot: rectangles of Gaussian width and height, listed or generated."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BeforeValidator, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.words import Floats
@@ -16,16 +17,37 @@ _Sides = Annotated[
 _CANDIDATES = 3
 
 
-class Rectangle(Section):
-    name: str | None = None
+class Block(Section):
     center: tuple[float, float]
-    size: _Sides  # the mean width and height
-    std: _Sides  # their standard deviations
+    size: _Sides  # the width and height
+
+    def corners(self) -> Floats:
+        """Left, bottom, right and top."""
+        corners: Floats = np.tile(self.center, 2) + np.outer([-0.5, 0.5], self.size).ravel()
+        return corners
+
+
+class Rectangle(Block):
+    name: str | None = None
+    std: _Sides  # the standard deviations of its size
+    group: str | None = None  # obstacles in groups have a total risk per group
 
     def shadows(self, scores: Floats) -> Floats:
         """A row of (left, bottom, right, top) for each number of standard deviations."""
         half = np.maximum(np.array(self.size) + np.outer(scores, self.std), 0) / 2
         return np.hstack([self.center - half, self.center + half])
+
+
+def obstacle_names(obstacles: Sequence[Rectangle]) -> list[str]:
+    return [obstacle.name or f"obstacle_{i}" for i, obstacle in enumerate(obstacles)]
+
+
+def groups_of(obstacles: Sequence[Rectangle]) -> dict[str, list[int]]:
+    """The obstacles of each group. If any has a group, those with none form one more, `other`."""
+    groups: dict[str, list[int]] = {}
+    for i, obstacle in enumerate(obstacles):
+        groups.setdefault(obstacle.group or "other", []).append(i)
+    return groups if any(obstacle.group for obstacle in obstacles) else {}
 
 
 class Bounds(Section):
@@ -45,13 +67,13 @@ class Scenario(Section):
     obstacles: list[Rectangle]
 
     def names(self) -> list[str]:
-        return [obstacle.name or f"obstacle_{i}" for i, obstacle in enumerate(self.obstacles)]
+        return obstacle_names(self.obstacles)
 
 
 class Generated(Section):
     """A synthetic scenario whose area grows with its obstacles. The defaults are as cluttered as `point12`."""
 
-    obstacles: PositiveInt
+    obstacles: Annotated[int, Field(gt=0, le=10_000)]
     area: PositiveFloat = 290  # per obstacle
 
     def scenario(self, random: np.random.Generator) -> Scenario:

@@ -3,8 +3,9 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from objagg_cli import limits
 from objagg_cli.errors import InputError
 from objagg_cli.formats.lists import read_pairs
 from objagg_cli.formats.yaml_file import RelativePath, Section
@@ -37,7 +38,7 @@ End = Annotated[VertexId | Point, BeforeValidator(_as_end)]
 class Queries(Section):
     """A list in its place stands for `pairs`, and a path for `file`."""
 
-    count: PositiveInt = 20
+    count: Annotated[int, Field(gt=0, le=limits.RUNS)] = 20
     min_distance: Annotated[float, Field(ge=0, lt=1)] = 0.6  # as a share of the scene's diagonal
     pairs: Annotated[list[Annotated[tuple[End, End], BeforeValidator(_as_pair)]], Field(min_length=1)] | None = None
     file: RelativePath | None = None
@@ -104,3 +105,17 @@ class Queries(Section):
             f"queries: found {len(found)} of {self.count} pairs that reach each other{distance}; "
             "ask for fewer or nearer ones, or list them"
         )
+
+
+class FurtherQueries(Queries):
+    """For a world whose scenario has a task of its own, which comes first."""
+
+    count: Annotated[int, Field(ge=0, le=limits.RUNS)] = 0
+
+    def after(
+        self, task: tuple[int, int | None], graph: Graph, positions: Floats, random: np.random.Generator
+    ) -> list[tuple[int, Any]]:
+        if self.points() and positions.shape[1] != 2:
+            raise InputError("queries: a point [x, y] says too little in space; give vertex ids, or a count")
+        further = self.choose(graph, positions, random) if self.count or self.pairs or self.file else []
+        return list(dict.fromkeys([task, *further]))

@@ -1,7 +1,9 @@
 """Route planning on a map with paved and unpaved roads."""
 
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import thread_time
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -75,14 +77,17 @@ class RoadsWorld(World):
 
     def build(self) -> Roadmap:
         scenario, road_map = self.environment.scenario, self._road_map()
-        network, listed = between(road_map, list(dict.fromkeys(self.queries.listed(road_map))))
+        ends, began = list(dict.fromkeys(self.queries.listed(road_map))), thread_time()
+        network, listed = between(road_map, ends)
+        edges = len(network.graph.source)
+        seconds = np.full(edges, (thread_time() - began) / max(edges, 1))  # measuring the roads and joining them up
         credit = "synthetic network" if scenario.synthetic else CREDIT
         roadmap = on_a_plane(
             network, listed, Scene(description=scenario.description, notes=[road_map.summary()], credit=credit)
         )
         if not listed:
             roadmap.queries.extend(self.queries.choose(network.graph, roadmap.positions, self.random("queries")))
-        return roadmap
+        return replace(roadmap, geometry_s=seconds)
 
     def _road_map(self) -> RoadMap:
         scenario = self.environment.scenario

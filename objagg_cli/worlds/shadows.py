@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.words import Floats
@@ -16,7 +16,7 @@ Shapes: TypeAlias = NDArray[Any]  # of shapely geometries
 
 
 class Shadows(Section):
-    count: PositiveInt = 30
+    count: Annotated[int, Field(gt=0, le=100_000)] = 30
     max_risk: Annotated[float, Field(gt=0, lt=1)] = 0.99
     min_risk: Annotated[float, Field(gt=0, lt=1)] = 0.05
 

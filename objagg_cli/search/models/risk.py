@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.errors import InputError
-from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph, check_costs, frozen
-from objagg_cli.search.model import SUM_ROUNDING, CostModel
-from objagg_cli.search.ranks import Lanes, pack, weight
+from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
+from objagg_cli.search.ranks import Lanes, is_within, pack, weight
 from objagg_cli.search.words import (
     IGNORED,
     WHOLE,
@@ -23,7 +21,9 @@ from objagg_cli.search.words import (
     as_word,
     at,
     copy,
+    differ,
     lane_max,
+    lane_min,
 )
 
 
@@ -52,13 +52,28 @@ class RiskRules(NamedTuple):
         words = len(self.masks) - 1
         costs[0], costs[1] = weight(self.lanes, hidden, words), hidden[words]
 
+    def meet(self, a: Row, b: Row, joint: Row) -> None:
+        words = len(self.masks) - 1
+        for j in range(words):
+            joint[j] = lane_min(a[j], b[j], self.lanes.tops, self.lanes.bits)
+        joint[words] = min(a[words], b[words])
+
+    def may_stand_for(self, path: Row, apex: Row, vertex: int, stretches: Floats) -> bool:
+        """A continuation narrows the gap between the two weights and raises both, so the ratio of risks only falls."""
+        words, lanes = len(self.masks) - 1, self.lanes
+        if not differ(path, apex, words):
+            return True
+        return stretches[0] > 1 and is_within(
+            lanes, weight(lanes, path, words), weight(lanes, apex, words), stretches[0]
+        )
+
 
 class RiskModel(CostModel):
     """For a graph whose last cost is length and whose other costs are each an obstacle's risk."""
 
     name = "risk"
-    has_risks = True
-    rounding = (1e-15, SUM_ROUNDING)
+    has_risks = is_sparse = True
+    rounding: tuple[float, ...] = (1e-15, SUM_ROUNDING)
     aggregate_masks = as_masks([IGNORED, WHOLE])
 
     def __init__(self, graph: Graph) -> None:
@@ -78,16 +93,15 @@ class RiskModel(CostModel):
         return "risk", "length"
 
     @staticmethod
+    def name_hidden(graph: Graph) -> tuple[str, ...]:
+        return graph.columns
+
+    @staticmethod
     def choose_columns(names: Sequence[str]) -> list[int]:
-        folded = [name.casefold() for name in names]
-        if "length" not in folded:
-            raise InputError(f"the risk model needs a column named length; the cost columns are {', '.join(names)}")
-        length = folded.index("length")
-        return [*(i for i in range(len(names)) if i != length), length]
+        return length_last("risk", names)
 
     def rules(self, goal: int) -> RiskRules:
-        to_go = distances_from(self.graph.backward, goal)
-        return RiskRules(self.masks, to_go, self.packing.lanes, self.ranks, self.graph.forward.length)
+        return RiskRules(self.masks, self.to_go(goal), self.packing.lanes, self.ranks, self.graph.forward.length)
 
     def reversed(self) -> "RiskModel":
         if self._reversed is None:

@@ -17,7 +17,7 @@ from objagg_cli.search.order import by_aggregate
 from objagg_cli.search.query import Progress, Query
 from objagg_cli.search.ranks import CERTAIN
 
-_FLOORS_AFTER, _DETOURS_AFTER, _WAYS_AFTER = 1.5, 3.0, 4.0  # efforts
+_FLOORS_AFTER, _DETOURS_AFTER, _WAYS_AFTER = 1.5, 3.0, 40.0  # efforts
 
 
 class RiskBounds(Bounds):
@@ -37,6 +37,7 @@ class RiskBounds(Bounds):
         raise_to_first_arc(self.model.graph.forward, self.model.ranks, self.rules.lanes, 0, self.rules.floors)
         self._find_floors()
         self._find_detours(1.0)
+        self._search_for_ways().run(until=1)
 
     def helpers(self) -> list[Search]:
         return [self._ways] if self._ways else []
@@ -64,12 +65,12 @@ class RiskBounds(Bounds):
     def _find_floors(self) -> None:
         rules, ends = self.rules, (self.query.start, self.query.goal)
         floors = bottlenecks(self.model.graph.forward, rules.ranks, rules.lanes, *ends, rules.floors)
-        self.rules = rules._replace(floors=floors)
+        self.rules, self.read_every_edge = rules._replace(floors=floors), True
 
     def _find_detours(self, longest: float) -> None:
         rules, back, step = self.rules, self.model.reversed(), max(float(longest) / STEPS, 1e-300)
         table = detours(back.graph.forward, back.ranks, rules.lanes, len(back.packing.word), rules.to_go, step)
-        self.rules = rules._replace(detours=table, step=step)
+        self.rules, self.read_every_edge = rules._replace(detours=table, step=step), True
 
     def _search_for_ways(self) -> Search:
         """ObjAgg from the goal with all lengths zero, and with no goal of its own."""
@@ -78,7 +79,7 @@ class RiskBounds(Bounds):
         risks_alone = _unbounded(
             back, RiskRules(rules.masks, np.zeros(len(rules.to_go)), rules.lanes, back.ranks, free)
         )
-        query = replace(self.query, start=self.query.goal, goal=-1)
+        query = replace(self.query, start=self.query.goal, goal=-1, eps=0.0)
         return Search(back, risks_alone._replace(floors=rules.floors), by_aggregate(back), query)
 
 

@@ -42,6 +42,7 @@ class BoundedRules(NamedTuple):
     notes: Words
 
     extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
+    meet, may_stand_for = RiskRules.meet, RiskRules.may_stand_for  # type: ignore[misc]
 
     def sharpen(self, hidden: Row, vertex: int, level: int) -> int:
         """Lift the label to the floors. It ends no lighter than with the way to the goal that suits it best."""

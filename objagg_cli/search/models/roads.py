@@ -9,7 +9,6 @@ import numpy as np
 from objagg_cli.errors import InputError
 from objagg_cli.search import closed
 from objagg_cli.search.closed import Sets
-from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph, check_costs, frozen
 from objagg_cli.search.model import SUM_ROUNDING, CostModel
 from objagg_cli.search.words import IGNORED, WHOLE, Floats, Masks, Row, Words, as_float, as_masks, as_word, at
@@ -50,6 +49,11 @@ class RoadRules(NamedTuple):
         closed.remove_dominated(sets, vertex, hidden, masks)
         closed.add(sets, vertex, hidden, 3)
 
+    def may_stand_for(self, path: Row, apex: Row, vertex: int, stretches: Floats) -> bool:
+        """M alone would not do: the current run may be the one that ends up longest."""
+        longest, current = as_float(apex[0]) * stretches[0], as_float(apex[1]) * stretches[0]
+        return bool(as_float(path[0]) <= longest and as_float(path[1]) <= current)
+
 
 class RoadsModel(CostModel):
     """For a graph whose costs are `paved`, 0 or 1, and length."""
@@ -78,6 +82,10 @@ class RoadsModel(CostModel):
         return "longest unpaved run", "length"
 
     @staticmethod
+    def name_hidden(graph: Graph) -> tuple[str, ...]:
+        return "length", "current unpaved run", "longest unpaved run"
+
+    @staticmethod
     def choose_columns(names: Sequence[str]) -> list[int]:
         folded = [name.casefold() for name in names]
         if not set(COLUMNS) <= set(folded):
@@ -85,8 +93,7 @@ class RoadsModel(CostModel):
         return [folded.index(name) for name in COLUMNS]
 
     def rules(self, goal: int) -> RoadRules:
-        to_go = distances_from(self.graph.backward, goal)
-        return RoadRules(self.masks, to_go, self.graph.forward.length, self._run, np.empty((0, 2)))
+        return RoadRules(self.masks, self.to_go(goal), self.graph.forward.length, self._run, np.empty((0, 2)))
 
     def runs_alone(self) -> RoadRules:
         """Rules under which L stays zero."""

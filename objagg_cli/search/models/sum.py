@@ -27,6 +27,12 @@ class SumRules(NamedTuple):
         for j in range(len(self.masks)):
             optimistic[j] = as_word(as_float(hidden[j]) + distances[j])
 
+    def may_stand_for(self, path: Row, apex: Row, vertex: int, stretches: Floats) -> bool:
+        distances, within = at(self.distances, vertex * len(self.masks)), True
+        for j in range(len(self.masks) - 1):
+            within &= as_float(path[j]) + distances[j] <= (as_float(apex[j]) + distances[j]) * stretches[j]
+        return within
+
 
 class PairRules(NamedTuple):
     """Two costs. Labels close in order of the first, so a vertex needs only the least second cost among them."""
@@ -39,7 +45,7 @@ class PairRules(NamedTuple):
     weights: Floats  # for `objagg-plus`: rows of a weight for each cost; a label is of use only if its cost under
     allowed: Floats  # one of them is at most this, which has a row per vertex
 
-    extend, bound = SumRules.extend, SumRules.bound  # type: ignore[misc]
+    extend, bound, may_stand_for = SumRules.extend, SumRules.bound, SumRules.may_stand_for  # type: ignore[misc]
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         if hidden[1] >= at(self.state, 3 * vertex)[2]:
@@ -67,6 +73,7 @@ class SumModel(CostModel):
 
     name = "sum"
     aggregate_masks = None
+    merge_window = 16
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
@@ -81,6 +88,8 @@ class SumModel(CostModel):
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
         return graph.columns
+
+    name_hidden = name_objectives
 
     def rules(self, goal: int) -> SumRules | PairRules:
         distances = [distances_from(arcs, goal) for arcs in self._backward]

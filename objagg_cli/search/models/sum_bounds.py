@@ -31,7 +31,7 @@ class PairBounds(Bounds):
     def tighten(self, progress: Progress, effort: float) -> None:
         if effort < _AFTER or len(self.rules.weights):
             return
-        start = self.query.start
+        start, self.read_every_edge = self.query.start, True
         first, last = (self._tree(weight, towards_goal=True) for weight in np.eye(2))
         spans = np.abs(first[1][start] - last[1][start])
         spans = spans / spans.max() if spans.all() else np.ones(2)

@@ -1,0 +1,17 @@
+"""How large an input may be. Each limit is well above real use, and docs/limits.md lists them."""
+
+from objagg_cli.errors import InputError
+
+FILE_BYTES = 2_000_000_000  # of a text file, a cloud or a mask, compressed or not
+YAML_BYTES = 4_000_000
+YAML_DEPTH = 50
+YAML_VALUES = 1_000_000  # with every alias written out
+VERTICES = 100_000_000
+COSTS = 2_000_000_000  # edges times costs per edge, of a roadmap that is built
+SWEPT_VALUES = 1000
+RUNS = 1_000_000  # of one config
+
+
+def check(count: float, limit: int, subject: object, unit: str, advice: str = "") -> None:
+    if count > limit:
+        raise InputError(f"{subject}: more than the limit of {limit:,} {unit}{advice and '; '}{advice}")

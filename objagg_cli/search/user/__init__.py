@@ -1,0 +1,1 @@
+"""Cost models that a user writes as plain Python functions."""

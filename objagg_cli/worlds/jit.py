@@ -1,0 +1,12 @@
+"""How geometry is compiled. numba's disk cache follows one file, so such a function calls only those of its own."""
+
+from typing import cast
+
+from numba import njit
+
+from objagg_cli.search.jit import F
+
+
+def compiled(function: F) -> F:
+    """Cached on disk, and free to run in several threads at once."""
+    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
