@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # A*pex against NAMOA-dr, on the synthetic point-robot scene of 8 obstacles.
 name: apex
 seed: 1

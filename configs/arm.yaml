@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's 5-link arm at a fridge shelf, on a synthetic scene.
 name: arm
 seed: 1

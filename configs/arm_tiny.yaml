@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The arm on a small roadmap, which finishes in seconds.
 name: arm_tiny
 seed: 1

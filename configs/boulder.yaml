@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's route-planning experiment on OpenStreetMap data. It downloads the map once.
 name: boulder
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's CRISP robot, in a synthetic pleural cavity.
 name: crisp
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The CRISP robot on a small roadmap, which finishes in seconds.
 name: crisp_tiny
 seed: 1

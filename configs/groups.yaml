@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # A risk for each of three groups of obstacles, against length: fronts in four costs.
 name: groups
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # Inspection planning, which the paper formulates and does not run: a round trip on a synthetic scene.
 name: inspection
 seed: 1

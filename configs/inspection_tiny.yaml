@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # Inspection on a small roadmap, which finishes in seconds.
 name: inspection_tiny
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's point-robot experiment with 12 obstacles, on a synthetic scene.
 name: point12
 seed: 1

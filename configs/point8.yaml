@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's point-robot experiment with 8 obstacles, on a synthetic scene.
 name: point8
 seed: 1

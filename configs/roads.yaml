@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # The paper's route-planning experiment on a synthetic network. It needs no download.
 name: roads
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # Search time against the number of obstacles, on synthetic scenes that grow with them.
 name: scaling
 seed: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # A small point-robot experiment that finishes in seconds.
 name: tiny
 seed: 1

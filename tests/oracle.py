@@ -1,6 +1,7 @@
 """Fronts by brute force, in exact fractions. It shares no code with the search."""
 
 import math
+import operator
 from fractions import Fraction
 from functools import cache
 
@@ -37,11 +38,7 @@ def simple_paths(edges, vertex, goal, seen=()):
 def front(model, edges, start, goal):
     width = len(edges[0][2])
     points = {solution_costs(model, hidden_costs(model, rows, width)) for rows in simple_paths(edges, start, goal)}
-    kept = []
-    for point in sorted(points):
-        if not any(all(a <= b for a, b in zip(other, point, strict=True)) for other in kept):
-            kept.append(point)
-    return kept
+    return undominated(points)
 
 
 def recost(model, edges, found):
@@ -55,3 +52,35 @@ def recost(model, edges, found):
         assert hidden.tolist() == pytest.approx([float(x) for x in true_hidden], rel=1e-13, abs=0)
         assert costs.tolist() == pytest.approx([float(x) for x in points[-1]], rel=1e-13, abs=0)
     return points
+
+
+def undominated(points):
+    kept = []
+    for point in sorted(points):
+        if not any(all(map(operator.le, other, point)) for other in kept):
+            kept.append(point)
+    return kept
+
+
+def walk_front(edges, start, goal):
+    """For inspection: the shortest walk to every vertex with every set of POIs. A goal of None is any vertex."""
+    shortest, unvisited = {(start, frozenset()): 0}, [(start, frozenset())]
+    steps = [(a, b, {i for i, seen in enumerate(row[:-1]) if seen}, row[-1]) for a, b, row in edges]  # whole lengths
+    for state in unvisited:
+        for _, target, sees, length in (step for step in steps if step[0] == state[0]):
+            reached = target, state[1] | sees
+            if shortest[state] + length < shortest.get(reached, math.inf):
+                shortest[reached] = shortest[state] + length
+                unvisited.append(reached)
+    pois = len(edges[0][2]) - 1
+    return undominated({(pois - len(seen), x) for (vertex, seen), x in shortest.items() if goal in (vertex, None)})
+
+
+def rows_of(edges, found):
+    """The rows of costs along each path of a Front, once it is seen to join the ends."""
+    for path in found.edges:
+        steps = [edges[i] for i in path]
+        vertices = [found.start, *(target for _, target, _ in steps)]
+        assert vertices[:-1] == [source for source, _, _ in steps]
+        assert found.goal in (vertices[-1], None)
+        yield [row for _, _, row in steps]

@@ -34,7 +34,7 @@ def test_tiny_runs_and_reports_through_the_real_command(tmp_path):
         "scatter_baseline_objagg",
         "scatter_objagg_objagg-plus",
     ]:
-        assert f'src="tiny/{name}.png"' in page
+        assert f'href="tiny/{name}.png"' in page
         assert (tmp_path / f"results/report/tiny/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"results/report/tiny/{name}.pdf").read_bytes().startswith(b"%PDF")
 
@@ -109,3 +109,16 @@ def test_bad_arguments_are_named(objagg, arguments, message):
     result = objagg(*arguments)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+def test_init_lays_out_the_configs_and_keeps_a_users_changes(objagg):
+    assert objagg("init", "work").status == 0
+    Path("work/configs/point8.yaml").write_text("mine")
+    assert "Kept your work/configs/point8.yaml" in objagg("init", "work").err
+    assert Path("work/configs/point8.yaml").read_text() == "mine"
+    assert "36 of 36 runs to do" in objagg("run", "work/configs/tiny.yaml", "--dry-run").out
+
+
+@pytest.mark.parametrize("command", ["run", "report", "solve", "show", "export", "init"])
+def test_each_command_has_an_example(objagg, command):
+    assert f"Example: objagg {command} " in objagg(command, "--help").out

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError, lookup, unknown
 from objagg_cli.experiment.store import is_folder_name, variant
 from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.formats.text import read_bytes
-from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_value, read_document
+from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_value, read_document, short_form
 from objagg_cli.search.algorithms import ALGORITHMS
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import SOLVERS, solver_name
@@ -35,7 +35,7 @@ class Settings(Section):
     eps_on: Annotated[list[str], _Distinct, OneOrMore] = []  # solution costs; by default the length
     algorithms: Annotated[list[str], Field(min_length=1), _Distinct, OneOrMore] = [DEFAULT_ALGORITHM]
     timeout: Annotated[PositiveFloat, Field(le=1e6)] = 60
-    memory: Annotated[float | None, BeforeValidator(lambda size: size and parse_size(str(size)))] = None
+    memory: Annotated[float | None, short_form(lambda size: size and parse_size(str(size)), "string")] = None
     sweep: Annotated[
         dict[str, Annotated[list[Any], Field(min_length=1, max_length=limits.SWEPT_VALUES)]], Field(max_length=1)
     ] = {}

@@ -84,7 +84,7 @@ def _read_ply(path: Path, labels: Sequence[Label]) -> Cloud:
 
     data = read_data(path)
     if b"format binary" not in data[:200]:
-        data = read_text(path).encode()
+        data = re.sub(r"\n\s*\n", "\n", read_text(path)).encode()
     stated = re.search(rb"element vertex (\d{1,18})", data)
     try:
         with warnings.catch_warnings():

@@ -1,7 +1,7 @@
 """YAML files checked against pydantic models, with messages that give the line and the key."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -104,7 +104,15 @@ def beside_the_file(path: Path, info: ValidationInfo) -> Path:
 
 
 RelativePath = Annotated[Path, AfterValidator(beside_the_file)]
-OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+def short_form(expand: Callable[..., Any], *also: str) -> BeforeValidator:
+    """For a key that also takes values of these JSON types, or else one item in place of its list."""
+    expand.also = also  # type: ignore[attr-defined]
+    return BeforeValidator(expand)
+
+
+OneOrMore = short_form(lambda value: value if isinstance(value, list | tuple) else [value])
 
 
 def in_place_or_file(model: type[BaseModel]) -> BeforeValidator:
@@ -113,7 +121,7 @@ def in_place_or_file(model: type[BaseModel]) -> BeforeValidator:
     def read(value: Any, info: ValidationInfo) -> Any:
         return read_document(beside_the_file(Path(value), info)).validate(model) if isinstance(value, str) else value
 
-    return BeforeValidator(read)
+    return short_form(read, "string")
 
 
 @dataclass(frozen=True)

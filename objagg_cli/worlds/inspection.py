@@ -65,7 +65,9 @@ class InspectionWorld(World):
     def build(self) -> Roadmap:
         scenario = self.environment.scenario
         ring = shapely.LinearRing(scenario.structure)
-        pois = shapely.get_coordinates(ring.interpolate((np.arange(scenario.pois) + 0.5) / scenario.pois, True))
+        pois = shapely.get_coordinates(
+            ring.interpolate((np.arange(scenario.pois) + 0.5) / scenario.pois, normalized=True)
+        )
         poses = self._sample()
         circle = scenario.turning * np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
         pairs = self.roadmap.connect(np.hstack([poses[:, :2], circle]), scenario.pois + 1)

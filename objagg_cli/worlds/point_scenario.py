@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from objagg_cli.formats.yaml_file import Section
+from objagg_cli.formats.yaml_file import Section, short_form
 from objagg_cli.search.words import Floats
 
 _Sides = Annotated[
     tuple[NonNegativeFloat, NonNegativeFloat],
-    BeforeValidator(lambda value: [value, value] if isinstance(value, int | float) else value),
+    short_form(lambda value: [value, value] if isinstance(value, int | float) else value, "number"),
 ]
 _CANDIDATES = 3
 

@@ -34,6 +34,8 @@ class Prm(Section):
 
     def sample(self, low: Floats, high: Floats, random: np.random.Generator) -> Floats:
         """Uniform points, numbered so that neighbours lie near each other in memory too."""
+        if not self.radius:
+            _check_size(self.vertices * min(self.degree, self.vertices) / 4, 1)  # before anything takes long
         points = random.uniform(low, high, (self.vertices, len(low)))
         strip = np.floor((points[:, 0] - low[0]) / (2 * self._reach(high - low)))
         return points[np.lexsort([points[:, 1], strip])]
@@ -41,8 +43,6 @@ class Prm(Section):
     def connect(self, points: Floats, sides: Floats, costs: int = 1) -> Indices:
         """Each pair of neighbours once, in order. An edge is to have so many `costs`."""
         tree, reach = KDTree(points), self._reach(sides)
-        if not self.radius:
-            _check_size(len(points) * min(self.degree, len(points)) / 4, costs)  # before counting, which takes long
         _check_size(int(tree.count_neighbors(tree, reach)) - len(points), costs)
         pairs: Indices = tree.query_pairs(reach, output_type="ndarray").astype(np.int32)
         return pairs[np.lexsort(pairs.T[::-1])]

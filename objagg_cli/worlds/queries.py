@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from objagg_cli import limits
 from objagg_cli.errors import InputError
 from objagg_cli.formats.lists import read_pairs
-from objagg_cli.formats.yaml_file import RelativePath, Section
+from objagg_cli.formats.yaml_file import RelativePath, Section, short_form
 from objagg_cli.search.components import largest_component
 from objagg_cli.search.graph import Graph, VertexId
 from objagg_cli.search.words import Floats
@@ -40,7 +40,9 @@ class Queries(Section):
 
     count: Annotated[int, Field(gt=0, le=limits.RUNS)] = 20
     min_distance: Annotated[float, Field(ge=0, lt=1)] = 0.6  # as a share of the scene's diagonal
-    pairs: Annotated[list[Annotated[tuple[End, End], BeforeValidator(_as_pair)]], Field(min_length=1)] | None = None
+    pairs: Annotated[list[Annotated[tuple[End, End], short_form(_as_pair, "object")]], Field(min_length=1)] | None = (
+        None
+    )
     file: RelativePath | None = None
 
     @model_validator(mode="before")

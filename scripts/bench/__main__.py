@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import overheads, peers, plus, roads
+from bench import framework, overheads, peers, plus, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -16,20 +16,27 @@ PARTS = {
     "rules": plus.rules,
     "scaling": plus.scaling,
     "roads": roads.roads,
+    "apex": peers.apex,
+    "algorithms": framework.algorithms,
+    "inspection": framework.inspection,
+    "user": framework.user,
+    "geometry": framework.geometry,
+    "growth": overheads.growth,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/benchmark", description="Run it on a machine that is otherwise idle.")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all that the inputs allow")
-    parser.add_argument("--peer", type=Path, help="the paper's built C++, multiobj: for objagg and baseline")
+    parser.add_argument("--peer", type=Path, help="the paper's built C++, multiobj: for objagg, baseline, apex")
     parser.add_argument("--mohs", type=Path, help="Han Zhang's built C++, mohs: for sums")
     data = os.environ.get("OBJAGG_DATA", ROOT.parent / "shared/data")
     parser.add_argument("--data", type=Path, default=data, help="the reference data: for tail, rules and the peers")
     arguments = parser.parse_args()
     inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs)
     found = inputs.data.is_dir()
-    needs = {"objagg": inputs.peer, "baseline": inputs.peer, "sums": inputs.mohs, "tail": found, "rules": found}
+    needs = {"sums": inputs.mohs, "tail": found, "rules": found, "algorithms": found}
+    needs |= dict.fromkeys(["objagg", "baseline", "apex"], inputs.peer)
     try:
         parts = [
             lookup("part", name, PARTS) for name in arguments.parts or PARTS if arguments.parts or needs.get(name, True)

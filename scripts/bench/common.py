@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from time import perf_counter
 from typing import Any, TypeVar
 
 from objagg_cli.errors import InputError
@@ -13,6 +14,7 @@ from objagg_cli.formats.lists import read_pairs
 from objagg_cli.search.front import Front
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
+from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import solve, warm_up
 from objagg_cli.units import duration, figure
 
@@ -60,9 +62,15 @@ def typical(run: Callable[[], T], seconds: Callable[[T], float]) -> T:
     return sorted(runs, key=seconds)[len(runs) // 2]
 
 
-def timed(model: CostModel, query: tuple[int, int], solver: str, timeout: float) -> Front:
-    warm_up(model, solver)
-    return typical(lambda: once(model, query, solver, timeout), lambda front: front.search_s)
+def timed(model: CostModel, query: tuple[int, int], solver: str, timeout: float, **options: Any) -> Front:
+    warm_up(model, solver, options.get("algorithm", DEFAULT_ALGORITHM))
+    return typical(lambda: once(model, query, solver, timeout, **options), lambda front: front.search_s)
+
+
+def seconds_of(action: Callable[[], object]) -> float:
+    began = perf_counter()
+    action()
+    return perf_counter() - began
 
 
 def time_of(front: Front) -> str:

@@ -3,27 +3,22 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
-from bench.common import ROOT, Inputs, header, row
+import numpy as np
+
+from bench.common import ROOT, Inputs, header, row, seconds_of
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.store import Store
+from objagg_cli.formats import dimacs
 from objagg_cli.units import duration
-
-
-def _seconds(action: Callable[[], object]) -> float:
-    began = perf_counter()
-    action()
-    return perf_counter() - began
 
 
 def _command(*arguments: object, **environment: str) -> float:
     command = [sys.executable, "-m", "objagg_cli", *map(str, arguments)]
-    return _seconds(
+    return seconds_of(
         lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment, timeout=600)
     )
 
@@ -40,7 +35,7 @@ def _beyond_search(queries: int, **environment: str) -> tuple[float, int]:
 def overheads(_: Inputs) -> None:
     header("Overheads", ["what", "time"])
     [config] = read_configs(ROOT / "configs/point12.yaml")
-    row("building the roadmap of `point12`", duration(median(_seconds(config.build) for _ in range(3))))
+    row("building the roadmap of `point12`", duration(median(seconds_of(config.build) for _ in range(3))))
     row("`objagg --help`", duration(median(_command("--help") for _ in range(9))))
     with TemporaryDirectory() as cache:
         cold = _beyond_search(1, NUMBA_CACHE_DIR=cache)[0]
@@ -48,3 +43,25 @@ def overheads(_: Inputs) -> None:
     row("first compilation of all three solvers", duration(cold - warm))
     row("starting `objagg run` and a worker", duration(warm))
     row(f"the runner, per run (of {many:,})", duration((long - warm) / (many - few)))
+
+
+def growth(_: Inputs) -> None:
+    header("Long sweeps on the roadmap of `tiny`", ["runs", "runner, beyond search", "resuming", "report"])
+    for runs in (1000, 4000, 10_000):
+        with TemporaryDirectory() as out:
+            changes = [f"queries.count={runs // 10}", "solvers=[baseline, objagg]", "eps=[0, 0.01, 0.05, 0.1, 0.2]"]
+            command = ["run", ROOT / "configs/tiny.yaml", "--out", out, "--jobs", 1, *(f"--set={c}" for c in changes)]
+            whole = _command(*command)
+            searching = sum(record["search_s"] for record in Store(Path(out, "tiny")).records().values())
+            row(f"{runs:,}", *map(duration, [whole - searching, _command(*command), _command("report", out)]))
+
+    header("Reading DIMACS: 3 files of 750,000 arcs", ["costs", "per file"])
+    random = np.random.default_rng(1)
+    source, target = random.integers(1, 250_001, (2, 750_000), np.int32)
+    for name, costs in [
+        ("whole", random.integers(1, 10**5, len(source)) * 1.0),
+        ("17 digits", random.random(len(source))),
+    ]:
+        with TemporaryDirectory() as folder:
+            dimacs.write(path := Path(folder, "cost.gr"), source, target, costs, 250_000, "synthetic")
+            row(name, duration(median(seconds_of(lambda path=path: dimacs.read([path] * 3)) for _ in range(3)) / 3))  # type: ignore[misc]

@@ -32,6 +32,7 @@ from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration
 
 _TIMEOUT_S = {12: 120, 4: 30}  # by the number of obstacles
+_APEX_TIMEOUT_S = 30
 _ADDRESS_SPACE = 16_000_000_000  # bytes; mohs fails under 4 GB on the largest grid
 _HUNGRY = (4608, 3817)  # the largest search that the C++ finishes
 _GRIDS = [(150, 2), (40, 3), (18, 4)]
@@ -51,7 +52,7 @@ def _call(command: Sequence[object], query: str, timeout: float) -> Outcome:
         (folder / "output").mkdir()
         (folder / "query.txt").write_text(query)
         arguments = [*map(str, command), "-o", "times.txt"]
-        with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL) as process:
+        with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             resource.prlimit(process.pid, resource.RLIMIT_AS, (_ADDRESS_SPACE, _ADDRESS_SPACE))
             watchdog = threading.Timer(timeout + 60, process.kill)
             watchdog.start()
@@ -144,6 +145,27 @@ def baseline(inputs: Inputs) -> None:
         if cpp.finished:
             ratios.append(cpp.seconds / ours.search_s)
     row(f"geometric mean of the {len(ratios)} that the C++ finishes", "", times(geometric_mean(ratios)))
+
+
+def apex(inputs: Inputs) -> None:
+    model, queries = inputs.paper(12)
+    program = [_program(inputs.peer, "--peer"), "-m", *inputs.paper_files(12), "-q", "query.txt", "-t", _APEX_TIMEOUT_S]
+    header("A*pex on the paper's roadmap", ["ε", "the C++ finishes", "`objagg`: mean", "least", "`objagg-plus`: mean"])
+    for eps in (0.01, 0.05, 0.2):
+        ratios: dict[str, list[float]] = {"objagg": [], "objagg-plus": []}
+        for query in queries:
+            command = [*program, "-a", "Apex", "--apex-mode=aggregation", "--eps", eps]
+            cpp = _median(command, "{},{}\n".format(*query), _APEX_TIMEOUT_S)
+            for solver in ratios if cpp.finished else ():
+                ratios[solver].append(
+                    cpp.seconds / timed(model, query, solver, 120, eps=eps, algorithm="apex").search_s
+                )
+        plain, plus = ratios.values()
+        row(
+            eps,
+            f"{len(plain)} of {len(queries)}",
+            *map(times, [geometric_mean(plain), min(plain), geometric_mean(plus)]),
+        )
 
 
 def sums(inputs: Inputs) -> None:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from bench.common import Inputs, Workload, bundled, forget_peak, header, megabytes, once, resident, row, time_of
+from bench.common import ROOT, Inputs, Workload, bundled, forget_peak, header, megabytes, once, resident, row, time_of
 from objagg_cli.formats.lists import read_positions
+from objagg_cli.formats.yaml_file import read_document
 from objagg_cli.search.front import Front
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration, figure
@@ -45,9 +46,15 @@ def tail(inputs: Inputs) -> None:
 
 
 def rules(inputs: Inputs) -> None:
-    header("What each rule buys, with 5 s a query", ["rules", *["solved", "labels", "time"] * 2])
-    row("", "*the paper's*", "", "", "*`point12`*", "", "")
-    workloads = [inputs.paper(), bundled("point12")]
+    header("What each rule buys, with 5 s a query", ["rules", *["solved", "labels", "time"] * 3])
+    row("", "*the paper's*", "", "", "*`point12`*", "", "", "*denser*", "", "")
+    sizes = read_document(ROOT / "scenarios/point12.yaml").data["obstacles"]
+    grown = [
+        f"environment.scenario.obstacles.{i}.size={[side + 2 for side in obstacle['size']]}"
+        for i, obstacle in enumerate(sizes)
+        if min(obstacle["size"]) > 4  # the blocks, and not the walls
+    ]
+    workloads = [inputs.paper(), bundled("point12"), bundled("point12", *grown)]
     for name, without in [("all", ()), *((f"no {rule}", (rule,)) for rule in _RULES), ("none", tuple(_RULES))]:
         cells = []
         for workload in workloads:

@@ -29,3 +29,9 @@ def test_speedup(slow, fast, text, count):
 @pytest.mark.parametrize(("times", "text"), [((1, 2, -5), "2.0"), ((1, -5, -5), "≥ 5.0"), ((1, -5), "≥ 3.0")])
 def test_median(times, text):
     assert median_time(runs(*times)).text(str) == text
+
+
+def test_the_bootstrap_interval():
+    """Resampled, 1, 1, 1, 16 gives no 16 with chance 32%, and three or more with chance 5%."""
+    assert speedup(runs(1, 1, 1, 16), runs(1, 1, 1, 1)).interval == pytest.approx((1, 8))
+    assert speedup(runs(3, 6), runs(1, 1)).interval is None

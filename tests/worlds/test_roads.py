@@ -31,7 +31,7 @@ def test_the_synthetic_experiment_shows_each_order_beside_the_papers_figure(obja
     page = Path(objagg("report", "results").out.strip()).read_text()
     assert "A synthetic foothills network" in page
     for name in ["routes", "quartiles", "paths", "scatter_baseline-MCL_objagg"]:
-        assert f'src="roads/{name}.png"' in page
+        assert f'href="roads/{name}.png"' in page
 
 
 def test_the_synthetic_network_follows_its_seed():
