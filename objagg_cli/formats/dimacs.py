@@ -14,7 +14,7 @@ from objagg_cli import limits
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.edges import Edges
 from objagg_cli.formats.text import read_text
-from objagg_cli.search.words import Floats, Indices
+from objagg_cli.search.words import Floats, Indices, Words
 
 _ARC = np.dtype([("kind", "U2"), ("source", np.int64), ("target", np.int64), ("cost", np.float64)])
 _OTHER_LINE = re.compile(r"\n[^\S\n]*[cp#][^\n]*", re.IGNORECASE)
@@ -30,15 +30,25 @@ def read(paths: Sequence[Path]) -> Edges:
         others, _ = _read_file(path)
         _check_same_arcs(paths[0], arcs, path, others)
         costs[:, column] = others["cost"]
-    ids = np.union1d(arcs["source"], arcs["target"])
+    ids = _distinct(arcs["source"], arcs["target"])
     if vertices <= len(ids) + _MOST_ISOLATED:  # vertices with no arc are known only from the p line
-        ids = np.union1d(ids, np.arange(vertices) + (0 not in ids[:1]))
+        ids = _distinct(ids, np.arange(vertices) + (0 not in ids[:1]))
     if not len(ids):
         raise InputError(f"{paths[0]}: no arcs; expected lines like 'a 1 2 0.5'")
-    source, target = (np.searchsorted(ids, arcs[end]).astype(np.int32) for end in ("source", "target"))
+    has_gaps = ids[-1] - ids[0] >= len(ids)
+    source, target = (
+        (np.searchsorted(ids, arcs[end]) if has_gaps else arcs[end] - ids[0]).astype(np.int32)
+        for end in ("source", "target")
+    )
     names = [path.name.removesuffix(".gz").removesuffix(".gr") for path in paths]
     columns = tuple(name if names.count(name) == 1 else f"{name}_{i}" for i, name in enumerate(names))
     return Edges(ids.tolist(), source, target, costs, columns, lambda edge, i: _locate(paths[i], edge), named=False)
+
+
+def _distinct(*parts: Words) -> Words:
+    """As np.union1d, which hashes and takes many times as long."""
+    ordered = np.sort(np.concatenate(parts))
+    return ordered[np.flatnonzero(np.diff(ordered, prepend=-1))]
 
 
 def _read_file(path: Path) -> tuple[NDArray[np.void], int]:

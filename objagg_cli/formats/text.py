@@ -70,7 +70,8 @@ def read_text(path: Path, limit: int | None = None) -> str:
     text = _decode(data, path)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _decode(data: bytes, path: Path) -> str:

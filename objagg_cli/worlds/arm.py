@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
@@ -143,6 +142,8 @@ def _check_target(scenario: ArmScenario, tip: Floats) -> None:
 
 def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
     """Free poses with the tip on the goal, by inverse kinematics from the nearest of `poses`. The safest is first."""
+    from scipy.optimize import least_squares  # every worker loads this module, and would wait for that one
+
     arm, target, limits = scenario.arm.arm(), np.array(scenario.goal.tip), np.radians(scenario.arm.limits).T
     nearest = np.argsort(np.linalg.norm(joints(arm, poses)[:, -1] - target, axis=1), kind="stable")[:_SEEDS]
     fits = [least_squares(lambda pose: joints(arm, pose)[-1] - target, seed, bounds=limits) for seed in poses[nearest]]

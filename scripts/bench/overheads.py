@@ -59,7 +59,7 @@ def growth(_: Inputs) -> None:
     random = np.random.default_rng(1)
     source, target = random.integers(1, 250_001, (2, 750_000), np.int32)
     for name, costs in [
-        ("whole", random.integers(1, 10**5, len(source)) * 1.0),
+        ("whole", random.integers(1, 10**5, len(source)).astype(float)),
         ("17 digits", random.random(len(source))),
     ]:
         with TemporaryDirectory() as folder:
