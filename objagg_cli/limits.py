@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is well above real use, and docs/limits.md lists them."""
+"""How large an input may be. Each limit is well above real use, and docs/sweeps.md lists them."""
 
 from objagg_cli.errors import InputError
 

@@ -14,6 +14,7 @@ from shapely import LineString
 
 from objagg_cli.report import marks, scenes
 from objagg_cli.report.animation import Animation, along, extremes
+from objagg_cli.report.edges import NAVY
 from objagg_cli.report.results import Results
 from objagg_cli.report.style import Plate, new_figure
 from objagg_cli.search.words import Floats
@@ -57,13 +58,13 @@ def overview(roadmap: Roadmap) -> Figure:
     figure = new_figure(7.0, 5.4)
     axes = figure.subplots()
     backdrop(axes, roadmap)
-    axes.plot(*roadmap.positions.T, ".", color=scenes.NAVY, ms=1, mew=0, alpha=0.35, rasterized=True)
+    axes.plot(*roadmap.positions.T, ".", color=NAVY, ms=1, mew=0, alpha=0.35, rasterized=True)
     for vertex, color in zip(roadmap.queries[0], _ENDS.values(), strict=True):
         points = _joints(roadmap, roadmap.configurations[vertex])
         axes.add_patch(Polygon(_body(roadmap, points), color=color, lw=0, zorder=3))
         axes.plot(*points[:-1].T, "o", color="white", ms=2, mew=0, zorder=4)
     scenes.label(figure, axes, roadmap)
-    tips = Line2D([], [], color=scenes.NAVY, marker=".", ls="", label=f"tips of {len(roadmap.positions):,} poses")
+    tips = Line2D([], [], color=NAVY, marker=".", ls="", label=f"tips of {len(roadmap.positions):,} poses")
     handles = [*(Patch(color=color, label=name) for name, color in _ENDS.items()), tips, *scenes.wall_handles(roadmap)]
     figure.legend(handles=handles, loc="outside lower center", ncols=4)
     return figure

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Wedge
 
 from objagg_cli.report import marks, scenes
+from objagg_cli.report.edges import NAVY
 from objagg_cli.report.fronts import grid
 from objagg_cli.report.results import Results
 from objagg_cli.report.style import Plate
@@ -50,7 +51,7 @@ def plates(results: Results) -> Iterator[Plate]:
     for axes, point in zip(panels, chosen, strict=True):
         scenes.backdrop(axes, roadmap)
         poses = roadmap.configurations[[roadmap.graph.vertex(name) for name in point["path"]]]
-        axes.plot(*poses[:, :2].T, color=scenes.NAVY, lw=1.2)
+        axes.plot(*poses[:, :2].T, color=NAVY, lw=1.2)
         headings = np.cos(poses[:, 2]), np.sin(poses[:, 2])
         axes.quiver(*poses[:, :2].T, *headings, color="#56B4E9", scale=22, width=0.005, zorder=3)
         marks.draw_ends(axes, poses[[0, -1], :2])

@@ -24,7 +24,7 @@ class Pictures(NamedTuple):
 _BY_WORLD = {
     "arm": Pictures(arm.overview, arm.plates, arm.backdrop, arm.traces),
     "crisp": Pictures(crisp.overview, crisp.plates, crisp.backdrop, crisp.traces),
-    "roads": Pictures(roads.overview, roads.plates, roads.backdrop),
+    "roads": Pictures(plates=roads.plates),
     "inspection": Pictures(inspection.overview, inspection.plates, inspection.backdrop),
 }
 

@@ -3,52 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from objagg_cli.experiment.store import Record
 from objagg_cli.report import fronts, marks, scenes
+from objagg_cli.report.edges import draw_network
 from objagg_cli.report.results import Results
 from objagg_cli.report.style import Plate, new_figure
 from objagg_cli.worlds.world import Roadmap
 
-_SURFACES = [("unpaved", 0, "#b98a55", 0.7), ("paved", 1, "#3f76ad", 1.0)]  # name, cost, colour, relative width
 _ROUTE_COLORS = ["#009E73", "#000000", "#CC79A7", "#D55E00", "#7B3294"]
 _MOST_MAPS = 6
 
 
-def draw_network(axes: Axes, roadmap: Roadmap, alpha: float = 1.0) -> list[Line2D]:
-    """Returns the legend's entries."""
-    assert roadmap.shapes is not None
-    (points, starts), graph = roadmap.shapes, roadmap.graph
-    width = float(np.clip(90 / np.sqrt(len(graph.source)), 0.08, 1.0))
-    gapped, edge = (
-        np.insert(points, starts[1:], np.nan, axis=0),
-        np.repeat(np.arange(len(starts) - 1), np.diff(starts) + 1),
-    )
-    for _, cost, color, weight in _SURFACES:
-        line = gapped[graph.costs[edge, 0] == cost]
-        for first in range(0, len(line), 10_000):
-            axes.plot(*line[first : first + 10_001].T, color=color, lw=width * weight, alpha=alpha, rasterized=True)
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
-    axes.text(
-        0.99, 0.01, roadmap.scene.credit, transform=axes.transAxes, ha="right", va="bottom", size=6, bbox=box, zorder=5
-    )
-    return [Line2D([], [], color=color, lw=1.2, label=name) for name, _, color, _ in _SURFACES[::-1]]
-
-
-def overview(roadmap: Roadmap) -> Figure:
-    return scenes.overview(roadmap, draw_edges=draw_network)
-
-
-def backdrop(axes: Axes, roadmap: Roadmap) -> None:
-    scenes.backdrop(axes, roadmap, draw_network)
-
-
 def plates(results: Results) -> Iterator[Plate]:
-    yield from scenes.plates(results, draw_network)
+    yield from scenes.plates(results)
     if results.roadmap.model == "roads":
         yield from routes(results)
 

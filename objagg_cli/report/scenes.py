@@ -1,7 +1,7 @@
 """Pictures of a world in the plane: walls, shadows, roadmap, queries and paths."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -11,10 +11,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from objagg_cli.report import marks
+from objagg_cli.report.edges import NAVY, draw_edges
 from objagg_cli.report.fronts import EXAMPLES, grid
 from objagg_cli.report.results import Results
 from objagg_cli.report.style import Plate, new_figure
@@ -22,11 +22,9 @@ from objagg_cli.search.words import Floats
 from objagg_cli.units import query_name
 from objagg_cli.worlds.world import Roadmap
 
-DrawEdges: TypeAlias = Callable[[Axes, Roadmap, float], list[Line2D]]  # with an opacity; returns the legend's entries
-
 SHADOW_COLORS = ListedColormap(mpl.colormaps["Oranges"](np.linspace(0.08, 0.85, 64)))
 _FAINT_SHADOW_COLORS = ListedColormap(mpl.colormaps["Greys"](np.linspace(0.08, 0.55, 64)))
-NAVY, _WALL_COLOR = "#14365c", "#7d8590"
+_WALL_COLOR = "#7d8590"
 _MOST_QUERIES = 50  # in one picture
 
 
@@ -53,21 +51,7 @@ def label(figure: Figure, axes: Axes, roadmap: Roadmap) -> None:
     axes.set(xlabel=scene.axes[0], ylabel=scene.axes[1], title=scene.description if len(scene.description) < 95 else "")
 
 
-def _draw_straight_edges(axes: Axes, roadmap: Roadmap, alpha: float) -> list[Line2D]:
-    """As lines with gaps, which draw much faster than a line per edge."""
-    assert roadmap.positions is not None
-    positions = roadmap.positions
-    source, target = roadmap.graph.source.astype(np.int64), roadmap.graph.target.astype(np.int64)
-    pairs = np.unique(np.minimum(source, target) * len(positions) + np.maximum(source, target))
-    ends = [positions[vertices] for vertices in np.divmod(pairs, len(positions))]
-    points = np.stack([*ends, np.full_like(ends[0], np.nan)], axis=1)
-    width = float(np.clip(25 / np.sqrt(len(pairs) + 1), 0.03, 0.8))
-    for part in np.array_split(points, len(points) // 2000 + 1):
-        axes.plot(*part.reshape(-1, 2).T, color=NAVY, lw=width, alpha=0.15 + 0.15 * alpha, rasterized=True, zorder=1.5)
-    return [Line2D([], [], color="#8a9bb0", lw=0.8, label=f"{len(positions):,} vertices, {len(source):,} edges")]
-
-
-def backdrop(axes: Axes, roadmap: Roadmap, draw_edges: DrawEdges = _draw_straight_edges) -> None:
+def backdrop(axes: Axes, roadmap: Roadmap) -> None:
     """What paths are drawn on: the obstacles or, if there are none, the edges."""
     draw_obstacles(axes, roadmap, _FAINT_SHADOW_COLORS)
     marks.frame(axes, roadmap)
@@ -79,12 +63,7 @@ def traces(roadmap: Roadmap, point: dict[str, Any]) -> list[Floats]:
     return [marks.course(roadmap, point)]
 
 
-def overview(
-    roadmap: Roadmap,
-    positions: Floats | None = None,
-    more_handles: Sequence[Artist] = (),
-    draw_edges: DrawEdges = _draw_straight_edges,
-) -> Figure:
+def overview(roadmap: Roadmap, positions: Floats | None = None, more_handles: Sequence[Artist] = ()) -> Figure:
     positions = roadmap.positions if positions is None else positions
     assert positions is not None
     figure = new_figure(7.0, 0.9 + 5.6 * _aspect(positions))
@@ -101,18 +80,18 @@ def overview(
     return figure
 
 
-def plates(results: Results, draw_edges: DrawEdges = _draw_straight_edges) -> Iterator[Plate]:
+def plates(results: Results) -> Iterator[Plate]:
     roadmap, positions = results.roadmap, results.roadmap.positions
     if positions is None:
         return
-    yield Plate("scene", overview(roadmap, draw_edges=draw_edges), "The scene, the roadmap and the queries.")
+    yield Plate("scene", overview(roadmap), "The scene, the roadmap and the queries.")
     queries, first_cost = results.examples(EXAMPLES), results.objectives[0]
     if not queries:
         return
     figure, panels = grid(len(queries), 3.9, 0.3 + 2.9 * _aspect(positions))
     for axes, query in zip(panels, queries, strict=True):
         front = (results.solved(query, results.eps[0]) or {})["front"]
-        backdrop(axes, roadmap, draw_edges)
+        backdrop(axes, roadmap)
         marks.draw_paths(axes, roadmap, front, first_cost)
         axes.set(title=f"{query_name(*query)}: {len(front)} path{'s' * (len(front) > 1)}", xticks=[], yticks=[])
     figure.legend(handles=marks.end_handles(), loc="outside lower center", ncols=2)

@@ -193,7 +193,11 @@ def test_huge_numbers_in_dimacs_allocate_nothing_huge(tmp_path):
     assert read_model([path], "sum").graph.ids == [1, 10**17]
 
 
-@pytest.mark.parametrize("content", [b"0" * 2000, gzip.compress(b"0" * 2000), gzip.compress(b"0" * 600) * 2])
+@pytest.mark.parametrize(
+    "content",
+    [b"0" * 2000, gzip.compress(b"0" * 2000), gzip.compress(b"0" * 600) * 2],
+    ids=["plain", "packed", "in two parts"],
+)
 def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch, content):
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     with pytest.raises(InputError, match="more than the limit of 1,000 bytes"):

@@ -86,7 +86,8 @@ class UserModel(CostModel):
             to_go, length = distances_to_end(measured, goal), barred(measured, measured.forward, goal).length
             distances = np.column_stack([distances_to_end(self.ended, goal, column) for column in range(columns)])
         else:
-            straight = self._coordinates is not None and self.shape.length and self.shape.length[1] == columns - 1
+            is_the_graphs = self.shape.length and self.shape.length[1] == columns - 1
+            straight = self._coordinates is not None and is_the_graphs and self.graph.columns[-1] == "length"
             to_go = self.to_go(goal) if straight else distances_from(measured.backward, goal)
             length, distances = measured.forward.length, np.empty((0, columns))
         extend, aggregate, bound = (function.address if function else 0 for function in self._compiled)
