@@ -89,13 +89,6 @@ def solve(
     ] = "objagg-plus",
     algorithm: Annotated[str, Option(metavar="NAME", help="namoa-dr or apex.")] = "namoa-dr",
     eps: Annotated[float, Option(metavar="E", help="Return fewer paths, within a factor 1 + E in length.")] = 0.0,
-    eps_on: Annotated[
-        str, Option(metavar="COST,...", help="The solution costs that --eps applies to in place of length, or all.")
-    ] = "",
-    group: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=COLUMN,...", help="A group of obstacles with a risk of its own. Can be repeated."),
-    ] = None,
     max_risk: Annotated[
         float | None, Option(metavar="R", help="Return the shortest path with at most this risk.")
     ] = None,
@@ -108,6 +101,13 @@ def solve(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the fronts to a .png, .pdf or .svg.")] = None,
     geojson: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as GeoJSON.")] = None,
     gpx: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as GPX tracks.")] = None,
+    eps_on: Annotated[
+        str, Option(metavar="COST,...", help="The solution costs that --eps applies to in place of length, or all.")
+    ] = "",
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=COLUMN,...", help="A group of obstacles with a risk of its own. Can be repeated."),
+    ] = None,
 ) -> None:
     """Find the Pareto front on a graph of your own.
 
