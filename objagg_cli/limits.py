@@ -7,7 +7,8 @@ YAML_BYTES = 4_000_000
 YAML_DEPTH = 50
 YAML_VALUES = 1_000_000  # with every alias written out
 VERTICES = 100_000_000
-COSTS = 2_000_000_000  # edges times costs per edge, of a roadmap that is built
+EDGES = 50_000_000  # of a roadmap that is built
+COSTS = 2_000_000_000  # its edges times the costs per edge
 SWEPT_VALUES = 1000
 RUNS = 1_000_000  # of one config
 

@@ -1,11 +1,13 @@
 """CSV edge lists: a header with `source`, `target` and a name per cost, then a row per edge."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.edges import Choice, Edges, as_ids, wanted
 from objagg_cli.formats.table import Table, find_header
 from objagg_cli.formats.text import read_text
@@ -35,6 +37,7 @@ def read(paths: Sequence[Path], choose: Choice | None = None) -> Edges:
             raise InputError(f"{table.place(cells.index(''), end)}: the cell is empty; expected a vertex id")
     names = [name for pair in zip(*(table.columns[end] for end in header.keys), strict=True) for name in pair]
     vertex = {name: i for i, name in enumerate(dict.fromkeys(names))}
+    _warn_of_twins(vertex, path)
     source, target = np.array([vertex[name] for name in names], np.int32).reshape(-1, 2).T
     if_text = "; every column but the two ends is a cost, so take this one out if it is none"
     costs = table.numbers(columns, "; write 0 for no cost", if_text)
@@ -43,6 +46,15 @@ def read(paths: Sequence[Path], choose: Choice | None = None) -> Edges:
         return table.place(edge, columns[cost])
 
     return Edges(as_ids(vertex), source, target, costs, tuple(header.names[i] for i in columns), locate, named=True)
+
+
+def _warn_of_twins(names: Iterable[str], path: Path) -> None:
+    """Ids that look alike are different vertices, which a slip of the keyboard may have made them."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (twin := seen.setdefault(normalize("NFKC", name).casefold(), name)) != name:
+            warnings.warn(f"{path}: {twin!r} and {name!r} are read as two vertices", InputWarning, stacklevel=2)
+            return
 
 
 def _cost_columns(table: Table) -> list[int]:

@@ -1,13 +1,14 @@
 """Short lists about vertices: queries (`start,goal`) and positions (`id x y`)."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.edge_list import ENDS
 from objagg_cli.formats.table import Header, Table, find_header, split
 from objagg_cli.formats.text import read_text
@@ -57,7 +58,11 @@ def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T
     lines = _lines(path)
     header = find_header(lines, [("start", "goal"), *ENDS])
     rows = _rows(lines, path)
-    if header and not _is_a_query(header, find):
+    if header and _is_a_query(header, find):
+        if any(lines[header.line :]):
+            problem = "it could be a header, but names two vertices and is read as a query; put # before a header"
+            warnings.warn(f"{path}:{header.line}: {problem}", InputWarning, stacklevel=2)
+    elif header:
         if len(header.names) == 2 and header.keys == (0, 1):
             rows = _rows([""] * header.line + lines[header.line :], path)
         else:

@@ -11,7 +11,7 @@ import yaml
 
 from objagg_cli.experiment.agreement import disagreements
 from objagg_cli.experiment.store import variant
-from objagg_cli.report import explorer, fronts, runtimes, table_files, tables
+from objagg_cli.report import explorer, fronts, runtimes, scatter, table_files, tables
 from objagg_cli.report.animation import Animation
 from objagg_cli.report.pictures import pictures_of
 from objagg_cli.report.results import Results
@@ -23,7 +23,7 @@ _VIEWS = (
     runtimes.against_eps,
     runtimes.quartiles,
     runtimes.solved_against_time,
-    runtimes.scatters,
+    scatter.scatters,
     runtimes.relative,
     fronts.per_eps,
 )

@@ -12,11 +12,12 @@ from objagg_cli.formats.clouds import Label, read_cloud
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds import chest
+from objagg_cli.worlds.world import SCENARIO
 
 _UNITS_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001}
 _WALL_MM = 80, 800  # the diagonal of a chest wall, from an infant's to a whole torso's
 _SPARSEST_MM = 12.0
-_KEY = "environment: scenario.anatomy"
+_KEY = f"{SCENARIO}.anatomy"
 
 
 class Region(Section):

@@ -10,17 +10,16 @@ from objagg_cli.search.words import Floats
 from objagg_cli.worlds import parallel
 from objagg_cli.worlds.arm_scenario import ArmScenario
 from objagg_cli.worlds.arm_sweep import Arm, Clutter, joints, sweep
-from objagg_cli.worlds.point_scenario import groups_of
+from objagg_cli.worlds.obstacles import groups_of
 from objagg_cli.worlds.prm import NearestPrm, both_ways, joined_to
 from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.shadows import Shadows
-from objagg_cli.worlds.world import Heuristic, Roadmap, Scene, World, outline, shadows_of
+from objagg_cli.worlds.world import SCENARIO, Heuristic, Roadmap, Scene, World, outline, shadows_of
 
 _DRAWS = 300  # poses tried per vertex
 _FINE, _COARSE = 60, 12  # cells along the arm's reach, for spreading the tips: about the boxes, and elsewhere
 _MARGIN = 0.1  # of the reach: how far about the boxes
 _SEEDS = 24  # poses from which inverse kinematics starts
-_KEY = "environment: scenario"
 
 
 class ArmEnvironment(Section):
@@ -107,9 +106,8 @@ class ArmWorld(World):
         tips = np.vstack([joints(arm, part)[:, -1] for part in np.array_split(poses, len(poses) // 10**5 + 1)])
         boxes = solid.shadows[len(scenario.walls) :, 0]
         corners = boxes[:, :2].min(axis=0, initial=np.inf), boxes[:, 2:].max(axis=0, initial=-np.inf)
-        near = ((corners[0] - _MARGIN * arm.links.sum() < tips) & (tips < corners[1] + _MARGIN * arm.links.sum())).all(
-            axis=1
-        )
+        margin = _MARGIN * arm.links.sum()
+        near = ((corners[0] - margin < tips) & (tips < corners[1] + margin)).all(axis=1)
         places = (tips - arm.base) / arm.links.sum() * np.where(near, _FINE, _COARSE)[:, None]
         cells = np.floor(places).astype(np.int64) @ [8 * _FINE, 2] + near
         order = np.argsort(cells, kind="stable")
@@ -120,12 +118,10 @@ class ArmWorld(World):
 def _free(scenario: ArmScenario, name: str, pose: Floats) -> Floats:
     arm, clutter = scenario.arm.arm(), scenario.clutter(np.zeros(1))
     for count in range(clutter.walls + 1):
-        if (
-            sweep(arm, Clutter(clutter.shadows[:count], clutter.tolerances[:count], count), pose[None], pose[None])[1]
-            < 0
-        ):
+        first_walls = Clutter(clutter.shadows[:count], clutter.tolerances[:count], count)
+        if sweep(arm, first_walls, pose[None], pose[None])[1] < 0:
             what = f"the wall at {list(scenario.walls[count - 1].center)}" if count else "itself"
-            raise InputError(f"{_KEY}: the {name} is in collision: the arm touches {what}")
+            raise InputError(f"{SCENARIO}: the {name} is in collision: the arm touches {what}")
     return pose
 
 
@@ -133,11 +129,11 @@ def _check_target(scenario: ArmScenario, tip: Floats) -> None:
     distance, reach = float(np.linalg.norm(tip - scenario.arm.base)), sum(scenario.arm.lengths)
     if distance > reach:
         raise InputError(
-            f"{_KEY}: the goal is unreachable: it is {distance:.3g} from the base; the arm is {reach:.3g} long"
+            f"{SCENARIO}: the goal is unreachable: it is {distance:.3g} from the base; the arm is {reach:.3g} long"
         )
     for wall in scenario.walls:
         if (np.abs(tip - wall.center) <= np.array(wall.size) / 2).all():
-            raise InputError(f"{_KEY}: the goal is unreachable: it lies in the wall at {list(wall.center)}")
+            raise InputError(f"{SCENARIO}: the goal is unreachable: it lies in the wall at {list(wall.center)}")
 
 
 def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
@@ -151,5 +147,7 @@ def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
     untouched, checked = sweep(arm, clutter, found, found)
     if not (checked > 0).any():
         why = "touches a wall or itself" if len(found) else "breaks a joint's limit"
-        raise InputError(f"{_KEY}: the goal is unreachable: every pose found with its tip at {target.tolist()} {why}")
+        raise InputError(
+            f"{SCENARIO}: the goal is unreachable: every pose found with its tip at {target.tolist()} {why}"
+        )
     return found[checked > 0][np.argsort(-untouched[checked > 0].sum(axis=1), kind="stable")]

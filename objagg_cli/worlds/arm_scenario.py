@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds.arm_sweep import TOLERANCE, Arm, Clutter
-from objagg_cli.worlds.point_scenario import Block, Rectangle, obstacle_names
+from objagg_cli.worlds.obstacles import Block, Rectangle, obstacle_names
 
 
 class Links(Section):

@@ -11,11 +11,11 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds import parallel
-from objagg_cli.worlds.crisp_robot import KEY, CrispScenario, Robot, State
+from objagg_cli.worlds.crisp_robot import CrispScenario, Robot, State
 from objagg_cli.worlds.prm import NearestPrm, both_ways
 from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.shadows import Shadows
-from objagg_cli.worlds.world import Heuristic, Roadmap, Scene, World
+from objagg_cli.worlds.world import SCENARIO, Heuristic, Roadmap, Scene, World
 
 _ROUND = 64  # motions that are tried together, from the tree as it stood before
 _TRIES = 60  # per vertex, before the growth gives up
@@ -59,7 +59,8 @@ class CrispWorld(World):
         states, parents = self._grow(robot)
         if scenario.goal:
             _reach(robot, np.array(scenario.goal, float), states, parents)
-        configurations, shapes = (np.array([state[field] for state in states]) for field in (0, 2))
+        configurations = np.array([state.configuration for state in states])
+        shapes = np.array([state.shape for state in states])
         tips = shapes[:, 0, -1]
         goal = len(states) - 1 if scenario.goal else int(np.linalg.norm(tips - tips[0], axis=1).argmax())
 
@@ -157,8 +158,8 @@ def _reach(robot: Robot, goal: Floats, states: list[State], parents: list[int]) 
                 return
             aim += goal - moved[0].tip
     raise InputError(
-        f"{KEY}.goal: the goal is unreachable: the tubes touch a region, buckle or overstrain before they get there. "
-        f"The nearest tip is {misses.min():.0f} mm away, at {states[int(misses.argmin())].tip.round(1).tolist()}"
+        f"{SCENARIO}.goal: the goal is unreachable: the tubes touch a region, buckle or overstrain before they get "
+        f"there. The nearest tip is {misses.min():.0f} mm away, at {states[int(misses.argmin())].tip.round(1).tolist()}"
     )
 
 

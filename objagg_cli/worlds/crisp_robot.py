@@ -13,9 +13,9 @@ from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds import rods
 from objagg_cli.worlds.anatomy import Anatomy, Surface
+from objagg_cli.worlds.world import SCENARIO
 
 RESOLUTION = 2.0  # mm between checked points, along a tube and along a motion
-KEY = "environment: scenario"
 _ENTRY_WITHIN = 10.0  # mm of the wall
 _MOST_SHAPES = 400  # along one edge
 _TUBES = "camera", "snare"
@@ -108,19 +108,16 @@ class Robot:
 
     def __init__(self, scenario: CrispScenario, clouds: dict[str, Floats], reach: float) -> None:
         """Regions further away than `reach` carry no risk."""
-        self.entries, tubes, anatomy = (
-            np.array([scenario.entries.camera, scenario.entries.snare], float),
-            scenario.tubes,
-            scenario.anatomy,
-        )
+        tubes, anatomy = scenario.tubes, scenario.anatomy
+        self.entries = np.array([scenario.entries.camera, scenario.entries.snare], float)
         self.radius, self.reach, wall = tubes.outer_diameter / 2, reach, clouds[anatomy.wall]
         self.depths = scenario.entry_radius + 2 * RESOLUTION, np.array([tubes.camera_length, tubes.snare_length])
         for name, entry, distance in zip(_TUBES, self.entries, KDTree(wall).query(self.entries)[0], strict=True):
             if distance > _ENTRY_WITHIN:
                 nearest = wall[np.linalg.norm(wall - entry, axis=1).argmin()].round(1).tolist()
                 raise InputError(
-                    f"{KEY}.entries: the {name} entry point is {distance:.0f} mm from the {anatomy.wall}, and must be "
-                    f"within {_ENTRY_WITHIN:g}; the nearest point on it is {nearest}"
+                    f"{SCENARIO}.entries: the {name} entry point is {distance:.0f} mm from the {anatomy.wall}, "
+                    f"and must be within {_ENTRY_WITHIN:g}; the nearest point on it is {nearest}"
                 )
         away = (np.linalg.norm(wall[:, None] - self.entries, axis=2) > scenario.entry_radius).all(axis=1)
         self.surfaces = [
@@ -133,12 +130,12 @@ class Robot:
         ]
         self._hull = ConvexHull(np.vstack(list(clouds.values())), qhull_options="QJ").equations
         if fault := self.why_not(np.array(scenario.start, float)):
-            raise InputError(f"{KEY}.start: the tubes cannot meet there: {fault}")
+            raise InputError(f"{SCENARIO}.start: the tubes cannot meet there: {fault}")
         if scenario.goal and (fault := self.why_not(np.array(scenario.goal, float))):
-            raise InputError(f"{KEY}.goal: the goal is unreachable: {fault}")
+            raise InputError(f"{SCENARIO}.goal: the goal is unreachable: {fault}")
         self.pair, self.start = joined(tubes, self.entries, np.array(scenario.start, float))
         if touched := self.touched(self.distances(self.start.shape[None])):
-            raise InputError(f"{KEY}.start: the start is in collision: a tube touches the {touched}")
+            raise InputError(f"{SCENARIO}.start: the start is in collision: a tube touches the {touched}")
 
     def why_not(self, tip: Floats) -> str:
         """Why no straight tubes reach a point, if that is evident."""

@@ -11,14 +11,13 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds import parallel
-from objagg_cli.worlds.point_scenario import Block, Bounds
+from objagg_cli.worlds.obstacles import Block, Bounds
 from objagg_cli.worlds.prm import NearestPrm, both_ways, joined_to
 from objagg_cli.worlds.queries import FurtherQueries
-from objagg_cli.worlds.world import Roadmap, Scene, World, outline
+from objagg_cli.worlds.world import SCENARIO, Roadmap, Scene, World, outline
 
 Pose: TypeAlias = tuple[float, float, float]  # x, y, and the heading in degrees from the x axis
 _LOOKS = 5  # poses per edge at which the sensor is read, its ends among them
-_KEY = "environment: scenario"
 
 
 def _simple(corners: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -117,9 +116,9 @@ class InspectionWorld(World):
         ends = [pose for pose in (scenario.start, scenario.goal) if isinstance(pose, tuple)]
         for name, (x, y, _) in zip(("start", "goal"), ends, strict=False):
             if not (low[0] <= x <= high[0] and low[1] <= y <= high[1]):
-                raise InputError(f"{_KEY}: the {name} is outside the bounds, {scenario.bounds}")
+                raise InputError(f"{SCENARIO}: the {name} is outside the bounds, {scenario.bounds}")
             if shapely.dwithin(solid, shapely.Point(x, y), scenario.radius):
-                raise InputError(f"{_KEY}: the {name} is in collision with a wall or the structure")
+                raise InputError(f"{SCENARIO}: the {name} is in collision with a wall or the structure")
         drawn = self.random("roadmap").uniform(low, high, (20 * count, 3))
         drawn = drawn[~shapely.dwithin(solid, shapely.points(drawn[:, :2]), scenario.radius)]
         poses: Floats = np.vstack([ends, drawn])[: max(count, len(ends))] * [1, 1, np.pi / 180]

@@ -9,7 +9,8 @@ from pydantic import model_validator
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.worlds import parallel
-from objagg_cli.worlds.point_scenario import Generated, Scenario, groups_of
+from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.worlds.point_scenario import Generated, Scenario
 from objagg_cli.worlds.prm import Prm, both_ways
 from objagg_cli.worlds.shadows import Shadows, edge_risks, rectangles
 from objagg_cli.worlds.world import Heuristic, Roadmap, Scene, World, shadows_of

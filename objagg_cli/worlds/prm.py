@@ -16,8 +16,6 @@ from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.words import Floats, Indices
 
-_MOST_EDGES = 50_000_000
-
 
 class Prm(Section):
     """Vertices are joined when they lie within `radius`, which by default gives each about `degree` neighbours."""
@@ -68,7 +66,7 @@ class NearestPrm(Section):
 
 
 def _check_size(edges: float, costs: int) -> None:
-    limits.check(edges, _MOST_EDGES, "roadmap", "edges", "lower vertices, degree or radius")
+    limits.check(edges, limits.EDGES, "roadmap", "edges", "lower vertices, degree or radius")
     limits.check(edges * costs, limits.COSTS, "roadmap", "costs on all edges", "lower vertices, degree or radius")
 
 

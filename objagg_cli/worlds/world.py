@@ -17,6 +17,7 @@ from objagg_cli.search.graph import Graph
 from objagg_cli.search.words import Floats
 from objagg_cli.worlds.queries import Queries
 
+SCENARIO = "environment: scenario"  # how a message begins; `Config.build` puts the file before it
 Outline: TypeAlias = list[tuple[float, float]]
 Heuristic: TypeAlias = Literal["graph", "euclidean"]  # on length, for `baseline` and `objagg`
 

@@ -106,3 +106,21 @@ def test_a_file_of_queries_and_undirected_edges(objagg):
     for option, statuses in [([], ["solved", "unreachable", "solved"]), (["--undirected"], ["solved"] * 3)]:
         result = objagg("solve", "g.csv", "--model", "risk", "--queries", "q.txt", "--json", *option)
         assert [json.loads(line)["status"] for line in result.out.splitlines()] == statuses
+
+
+def test_ids_that_differ_only_in_case_stay_apart_with_a_warning(objagg):
+    Path("g.csv").write_text(CLEAN.replace("a,b,0,", "A,b,0,"))
+    result = objagg("solve", "g.csv", *ASK)
+    assert costs(result) == [[0.9, 5]]
+    assert "'a' and 'A' are read as two vertices" in result.err
+
+
+@pytest.mark.parametrize(
+    ("first", "goals", "warns"), [("start,goal", ["goal", "b"], True), ("#start,goal", ["b"], False)]
+)
+def test_a_header_that_names_two_vertices_is_a_query_with_a_warning(objagg, first, goals, warns):
+    Path("g.csv").write_text("source,target,length\nstart,b,1\nb,goal,1\n")
+    Path("q.csv").write_text(f"{first}\nstart,b\n")
+    result = objagg("solve", "g.csv", "--model", "sum", "--queries", "q.csv", "--json")
+    assert [json.loads(line)["goal"] for line in result.out.splitlines()] == goals
+    assert ("q.csv:1: it could be a header" in result.err) == warns
