@@ -56,13 +56,15 @@ def _in_space(figure: Figure, place: tuple[int, int, int], roadmap: Roadmap) -> 
         entries.mean(axis=0) - cloud.mean(axis=0),
     )
     axes.set(xlim=x, ylim=y, zlim=z, xlabel="x (mm)", ylabel="y (mm)", zlabel="z (mm)")
-    axes.set_box_aspect(np.ptp(cloud, axis=0))
+    axes.set_box_aspect(np.ptp(cloud, axis=0), zoom=0.88)  # the layout leaves no room for labels in space
     axes.view_init(18, np.degrees(np.arctan2(outwards[1], outwards[0])) + 50)
     axes.locator_params(nbins=3)
     axes.tick_params(labelsize=7, pad=0)
+    axes.tick_params(axis="z", pad=3)
     axes.grid(False)
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.pane.set_fill(False)
+        axis.labelpad = 4 if axis is axes.zaxis else -3
     return axes
 
 
