@@ -64,7 +64,7 @@ def _in_space(figure: Figure, place: tuple[int, int, int], roadmap: Roadmap) -> 
     axes.grid(False)
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.pane.set_fill(False)
-        axis.labelpad = 4 if axis is axes.zaxis else -3
+        axis.labelpad = 10 if axis is axes.zaxis else -3
     return axes
 
 
