@@ -47,6 +47,7 @@ def overheads(_: Inputs) -> None:
 
 def growth(_: Inputs) -> None:
     header("Long sweeps on the roadmap of `tiny`", ["runs", "runner, beyond search", "resuming", "report"])
+    _beyond_search(1)  # so that the first row does not pay for compiling
     for runs in (1000, 4000, 10_000):
         with TemporaryDirectory() as out:
             changes = [f"queries.count={runs // 10}", "solvers=[baseline, objagg]", "eps=[0, 0.01, 0.05, 0.1, 0.2]"]
