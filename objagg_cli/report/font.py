@@ -1,16 +1,25 @@
-"""The figures' font: matplotlib's own, less the tables that make it slow to embed."""
+"""The font of a report's figures: matplotlib's own, less the tables that make it slow to embed."""
 
 import atexit
 import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 from fontTools.ttLib import TTFont
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 
 _ORIGINAL, _LEAN = "DejaVu Sans", "DejaVu Sans Lean"
 _LAYOUT_TABLES = {"GPOS", "GSUB", "GDEF", "MATH"}  # the older `kern` table stays, so letters are spaced as before
+
+
+@contextmanager
+def lean() -> Iterator[None]:
+    """Only for a while, because the copy has no bold or italic, which the caller's own figures may want."""
+    with rc_context({"font.family": family()}):
+        yield
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from objagg_cli.experiment.store import Store, find_stores
-from objagg_cli.report import claims, runtimes, table_files
+from objagg_cli.report import claims, font, runtimes, table_files
 from objagg_cli.report.results import Results
 from objagg_cli.report.sections import Section, Table, section_of
 
@@ -68,10 +68,12 @@ def _made(parts: Sequence[_Part], jobs: int) -> Iterator[Section]:
             yield futures[part].result()
 
 
+@font.lean()
 def _single(store: Store, name: str, out: Path, *, brief: bool) -> Section:
     return section_of(Results.read(store), name, out, brief=brief)
 
 
+@font.lean()
 def _sweep(stores: Sequence[Store], name: str, key: str, out: Path) -> Section:
     section = Section(name, _SWEEP.format(key))
     section.add_figures(runtimes.against_swept_key([Results.read(store) for store in stores]), out)

@@ -15,7 +15,6 @@ from PIL import Image
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import split_variant
-from objagg_cli.report import font
 
 _SOLVERS = {
     "baseline": ("#D55E00", "s"),
@@ -56,7 +55,7 @@ class Plate:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    mpl.rcParams.update(_RC | {"font.family": font.family()})
+    mpl.rcParams.update(_RC)
     return Figure(figsize=(width, height), layout="constrained")
 
 
