@@ -7,4 +7,4 @@ shadows: {count: 8}
 roadmap: {vertices: 600, degree: 10}
 solvers: [baseline, objagg, objagg-plus]
 eps: [0, 0.1]
-timeout: 5
+timeout: 60  # seconds; Baseline needs a few
