@@ -7,12 +7,14 @@ command line quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from objagg_cli import moved
+
 if TYPE_CHECKING:
     from objagg_cli.errors import InputError
     from objagg_cli.library import Front, Prepared, prepare, solve
     from objagg_cli.search.graph import Graph
     from objagg_cli.search.model import CostModel
-    from objagg_cli.search.user.definition import Model
+    from objagg_cli.search.models.user.definition import Model
 
 __version__ = "0.1.0"
 __all__ = ["CostModel", "Front", "Graph", "InputError", "Model", "Prepared", "prepare", "solve"]
@@ -21,8 +23,9 @@ _HOMES = {
     "InputError": "errors",
     "Graph": "search.graph",
     "CostModel": "search.model",
-    "Model": "search.user.definition",
+    "Model": "search.models.user.definition",
 }
+moved.install()
 
 
 def __getattr__(name: str) -> Any:

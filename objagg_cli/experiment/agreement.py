@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from objagg_cli.experiment.store import Record, Run
-from objagg_cli.search.words import Floats
+from objagg_cli.search.labels.words import Floats
 
 FINISHED = ("solved", "unreachable")
 _ROUNDING = 1e-12

@@ -16,12 +16,13 @@ from objagg_cli.experiment.store import is_folder_name, variant
 from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.formats.text import read_bytes
 from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_value, read_document, short_form
-from objagg_cli.search.algorithms import ALGORITHMS
+from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.loop.algorithms import ALGORITHMS
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import SOLVERS, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
-from objagg_cli.worlds.world import Roadmap, World
+from objagg_cli.worlds.world import World
 
 _Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))
 

@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 
 from objagg_cli.errors import InputError
-from objagg_cli.formats import dimacs
+from objagg_cli.formats.graphs import dimacs
 from objagg_cli.formats.table import inert
+from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
-from objagg_cli.worlds.world import Roadmap
 
 _LISTS = ("queries.txt", "positions.txt", "ids.csv")
 

@@ -8,7 +8,7 @@ from objagg_cli import limits as input_limits
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.store import Record, Run, Store
-from objagg_cli.worlds.world import Roadmap
+from objagg_cli.roadmap import Roadmap
 
 _ADVICE = "Add --fresh to move it aside, or choose another name or --out"
 

@@ -10,14 +10,15 @@ from pathlib import Path
 from time import perf_counter
 
 from objagg_cli.errors import InputError
-from objagg_cli.experiment import machine, workers
+from objagg_cli.experiment import machine
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
+from objagg_cli.experiment.workers import local
 from objagg_cli.formats.model_file import ModelSource
+from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.solvers import warm_up
-from objagg_cli.worlds.world import Roadmap
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,11 @@ class Experiment:
         if not self.pending:
             return
         if self.cluster:
-            from objagg_cli.experiment import cluster
+            from objagg_cli.experiment.workers import cluster
 
             records = cluster.execute(self.cluster, self.store, self.pending, self.limits, self.source)
         else:
-            records = workers.execute(self.store, self.pending, self.limits, self.jobs, source=self.source)
+            records = local.execute(self.store, self.pending, self.limits, self.jobs, source=self.source)
         with closing(records):  # type: ignore[type-var]
             for record in records:
                 self.store.append(record)

@@ -14,11 +14,11 @@ import numpy as np
 from filelock import FileLock
 
 from objagg_cli.errors import InputError, InputWarning
-from objagg_cli.formats.shapes import Shapes
 from objagg_cli.formats.text import read_bytes
+from objagg_cli.roadmap import Roadmap, Scene
+from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph, VertexId
 from objagg_cli.search.query import DEFAULT_ALGORITHM
-from objagg_cli.worlds.world import Roadmap, Scene
 
 FORMAT = 2  # format 1 lacks some files and fields, and opens as it is
 Record: TypeAlias = dict[str, Any]
@@ -160,7 +160,7 @@ class Store:
                 [(start, goal) for start, goal in facts["queries"]],
                 optional("positions"),
                 Scene.model_validate(facts["scene"]),
-                Shapes(array("shape_points"), array("shape_starts")) if curved else None,
+                Courses(array("shape_points"), array("shape_starts")) if curved else None,
                 optional("geometry_s"),
                 optional("configurations"),
                 facts.get("heuristic", "graph"),

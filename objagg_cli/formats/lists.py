@@ -9,11 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from objagg_cli.errors import InputError, InputWarning
-from objagg_cli.formats.edge_list import ENDS
+from objagg_cli.formats.graphs.edge_list import ENDS
 from objagg_cli.formats.table import Header, Table, find_header, split
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.words import Floats
+from objagg_cli.search.labels.words import Floats
 
 T = TypeVar("T")
 

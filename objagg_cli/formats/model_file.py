@@ -12,8 +12,8 @@ from objagg_cli.errors import InputError, lookup, unknown
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
-from objagg_cli.search.user.definition import Model
-from objagg_cli.search.user.model import model_class
+from objagg_cli.search.models.user.definition import Model
+from objagg_cli.search.models.user.model import model_class
 
 
 @dataclass(frozen=True)

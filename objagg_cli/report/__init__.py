@@ -1,1 +1,4 @@
-"""Figures, tables and a page. All of it is drawn from a results folder; nothing here solves."""
+"""Figures, tables and a page, all drawn from a results folder. Nothing here solves.
+
+It may import `experiment` and all below it.
+"""

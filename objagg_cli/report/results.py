@@ -8,14 +8,14 @@ import pandas as pd
 
 from objagg_cli.experiment.agreement import FINISHED
 from objagg_cli.experiment.store import Record, Run, Store
-from objagg_cli.report.names import in_order
+from objagg_cli.report.analysis.names import in_order
+from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import VertexId
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.query import Query
-from objagg_cli.search.words import Floats
 from objagg_cli.units import query_name
-from objagg_cli.worlds.world import Roadmap
 
 Ends: TypeAlias = tuple[VertexId, VertexId | None]
 _COLUMNS = ["query", "solver", "eps", "status", "finished", "search_s", "expanded", "solutions"]

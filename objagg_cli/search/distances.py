@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from objagg_cli.search import heap
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.words import Floats, Words, as_float, as_word, at
+from objagg_cli.search.labels import heap
+from objagg_cli.search.labels.words import Floats, Words, as_float, as_word, at
 
 
 def distances_from(arcs: Arcs, source: int) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Arcs, Graph, frozen
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.query import ANYWHERE
-from objagg_cli.search.words import Floats
 
 
 def with_end(graph: Graph) -> Graph:

@@ -1,6 +1,6 @@
 """The answer to a query, and how it is drawn from the solutions of a search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import kernel
+from objagg_cli.search.labels.space import ARC_BITS, ROOT
+from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.query import DEFAULT_ALGORITHM
-from objagg_cli.search.space import ARC_BITS, ROOT
-from objagg_cli.search.words import Floats, Words
 
 Status: TypeAlias = Literal["solved", "unreachable", "timeout", "memory", "error"]
 
@@ -34,6 +34,7 @@ class Front:
     edges: list[Words]  # per path, the graph's rows that it follows; they tell parallel edges apart
     algorithm: str = DEFAULT_ALGORITHM
     touched: NDArray[np.bool_] | None = None  # if it was asked for: per edge, whether the search read its costs
+    charged: NDArray[np.bool_] | None = field(default=None, kw_only=True)  # and whether the paper's program would
 
     def record(self, *, edges: bool = False) -> dict[str, Any]:
         """The front as plain data with the graph's own ids: a line of `objagg solve --json`.

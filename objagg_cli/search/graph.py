@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.words import Floats, Indices
+from objagg_cli.search.labels.words import Floats, Indices
 
 VertexId: TypeAlias = int | str
 A = TypeVar("A", bound=np.generic)

@@ -13,13 +13,13 @@ from typing import Any, ClassVar, Self, TypeAlias
 import numpy as np
 
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search import closed, recent
-from objagg_cli.search.closed import Sets
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import operation
+from objagg_cli.search.labels import closed, recent
+from objagg_cli.search.labels.closed import Sets
+from objagg_cli.search.labels.words import Floats, Masks, Row, Words, as_float, as_word, copy, differ
 from objagg_cli.search.query import Progress, Query
-from objagg_cli.search.words import Floats, Masks, Row, Words, as_float, as_word, copy, differ
 
 Rules: TypeAlias = Any
 
@@ -54,6 +54,7 @@ class CostModel(ABC):
     """A cost model, prepared for one graph. The constructor raises BadCost if the graph does not suit it."""
 
     name: ClassVar[str]
+    plus_bounds: ClassVar[str] = ""  # its `Bounds` for `objagg-plus`, as "module:name"
     has_risks: ClassVar[bool] = False  # whether every cost but the last is a risk, which a file may give as a safety
     is_sparse: ClassVar[bool] = False  # whether an edge may leave out any cost but the last, which is then 0
     rounding: tuple[float, ...]  # per solution cost, the relative difference that still counts as a tie

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.search.words import Floats
+from objagg_cli.search.labels.words import Floats
 
 DEFAULT_ALGORITHM = "namoa-dr"
 ANYWHERE = -2  # the goal of a walk with a free end

@@ -7,14 +7,14 @@ from time import perf_counter
 from typing import TypeAlias
 
 from objagg_cli.errors import InputError, lookup
-from objagg_cli.search.algorithms import ALGORITHMS, start_search
-from objagg_cli.search.engine import Search
 from objagg_cli.search.front import Front, Status
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.search.loop.algorithms import ALGORITHMS, start_search
+from objagg_cli.search.loop.engine import Search
+from objagg_cli.search.loop.order import by_aggregate, by_letters
+from objagg_cli.search.loop.plus import Race
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.order import by_aggregate, by_letters
-from objagg_cli.search.plus import Race
 from objagg_cli.search.query import ANYWHERE, DEFAULT_ALGORITHM, Query
-from objagg_cli.search.words import Floats
 
 
 def _baseline(model: CostModel, query: Query, letters: str = "") -> Search:
@@ -126,8 +126,11 @@ def solve(
         status = "unreachable"
     seconds = perf_counter() - began
     effort = search.expanded, search.generated, search.peak_bytes
-    paths, read = (costs[wanted], hidden[wanted], edges[wanted]), search.touched() if touched else None
-    return Front(model.graph, start, goal, solver, eps, status, seconds, *effort, *paths, algorithm, read)
+    paths = costs[wanted], hidden[wanted], edges[wanted]
+    read, charged = (search.touched(), search.charged()) if touched else (None, None)
+    return Front(
+        model.graph, start, goal, solver, eps, status, seconds, *effort, *paths, algorithm, read, charged=charged
+    )
 
 
 def warm_up(model: CostModel, solver: str = "objagg-plus", algorithm: str = DEFAULT_ALGORITHM) -> None:

@@ -1,18 +1,23 @@
-"""The worlds by name. Each builds a graph and queries from its part of a config."""
+"""The worlds by name. Each has a folder, and builds a graph and queries from its part of a config.
 
-from objagg_cli.worlds.arm import ArmWorld
-from objagg_cli.worlds.crisp import CrispWorld
-from objagg_cli.worlds.graph import GraphWorld
-from objagg_cli.worlds.inspection import InspectionWorld
-from objagg_cli.worlds.point import PointWorld
-from objagg_cli.worlds.roads import RoadsWorld
-from objagg_cli.worlds.world import World
+It may import `formats`, `drawing`, `roadmap` and `search`.
+"""
 
-WORLDS: dict[str, type[World]] = {
-    "point": PointWorld,
-    "arm": ArmWorld,
-    "crisp": CrispWorld,
-    "roads": RoadsWorld,
-    "inspection": InspectionWorld,
-    "graph": GraphWorld,
-}
+from typing import TYPE_CHECKING
+
+from objagg_cli.registry import Registry
+
+if TYPE_CHECKING:
+    from objagg_cli.worlds.world import World
+
+WORLDS: "Registry[type[World]]" = Registry(
+    "objagg.worlds",
+    {
+        "point": "objagg_cli.worlds.point.world:PointWorld",
+        "arm": "objagg_cli.worlds.arm.world:ArmWorld",
+        "crisp": "objagg_cli.worlds.crisp.world:CrispWorld",
+        "roads": "objagg_cli.worlds.roads.world:RoadsWorld",
+        "inspection": "objagg_cli.worlds.inspection.world:InspectionWorld",
+        "graph": "objagg_cli.worlds.graph.world:GraphWorld",
+    },
+)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
-from objagg_cli.formats.graphs import read_model
+from objagg_cli.formats.graphs.read import read_model
 from objagg_cli.formats.lists import read_pairs
 from objagg_cli.search.front import Front
 from objagg_cli.search.model import CostModel

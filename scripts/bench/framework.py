@@ -10,11 +10,11 @@ from objagg_cli.formats.model_file import find_model
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.models import MODELS
 from objagg_cli.units import duration, figure
-from objagg_cli.worlds import rods
-from objagg_cli.worlds.arm import ArmWorld
-from objagg_cli.worlds.arm_sweep import sweep
-from objagg_cli.worlds.crisp import CrispWorld
-from objagg_cli.worlds.crisp_robot import joined
+from objagg_cli.worlds.arm.sweep import sweep
+from objagg_cli.worlds.arm.world import ArmWorld
+from objagg_cli.worlds.crisp import rods
+from objagg_cli.worlds.crisp.robot import joined
+from objagg_cli.worlds.crisp.world import CrispWorld
 
 
 def _grid(side: int, costs: int) -> Graph:

@@ -12,7 +12,7 @@ import numpy as np
 from bench.common import ROOT, Inputs, header, row, seconds_of
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.store import Store
-from objagg_cli.formats import dimacs
+from objagg_cli.formats.graphs import dimacs
 from objagg_cli.units import duration
 
 

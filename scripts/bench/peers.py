@@ -27,7 +27,7 @@ from bench.common import (
     typical,
 )
 from objagg_cli.errors import InputError
-from objagg_cli.formats.graphs import read_model
+from objagg_cli.formats.graphs.read import read_model
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration
 

@@ -10,14 +10,14 @@ from time import perf_counter
 import numpy as np
 
 from bench.common import Inputs, header, megabytes, once, resident, row, time_of
-from objagg_cli.formats.chains import contract
-from objagg_cli.formats.maps import read_map
-from objagg_cli.formats.road_tags import Overrides
-from objagg_cli.search.models.roads import RoadsModel
+from objagg_cli.formats.maps.chains import contract
+from objagg_cli.formats.maps.read import read_map
+from objagg_cli.formats.maps.road_tags import Overrides
+from objagg_cli.search.models.roads.model import RoadsModel
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration
-from objagg_cli.worlds.foothills import Foothills
-from objagg_cli.worlds.queries import Queries
+from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.roads.foothills import Foothills
 
 _SIZES_KM = (37, 74, 105, 150)
 _SOLVERS = ("objagg", "objagg-plus")

@@ -14,9 +14,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from objagg_cli.experiment import workers
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import FORMAT, Run, Store
+from objagg_cli.experiment.workers import local as workers
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")

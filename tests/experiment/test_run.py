@@ -5,9 +5,9 @@ import os
 import time
 from pathlib import Path
 
-from objagg_cli.experiment import workers
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Run, Store
+from objagg_cli.experiment.workers import local as workers
 from tests.conftest import ROOT
 
 TINY = ROOT / "configs/tiny.yaml"

@@ -19,11 +19,11 @@ from hypothesis import strategies as st
 from objagg_cli import limits
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
-from objagg_cli.formats.clouds import read_cloud
-from objagg_cli.formats.graphs import read_model
+from objagg_cli.formats.clouds.read import read_cloud
+from objagg_cli.formats.graphs.read import read_model
 from objagg_cli.formats.lists import read_pairs, read_positions
 from objagg_cli.formats.yaml_file import read_document
-from objagg_cli.worlds.point_scenario import Scenario
+from objagg_cli.worlds.point.scenario import Scenario
 from tests.graphs import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::objagg_cli.errors.InputWarning")

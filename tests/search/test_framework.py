@@ -8,13 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from objagg_cli.errors import InputError
-from objagg_cli.search import plus
-from objagg_cli.search.algorithms import ALGORITHMS
-from objagg_cli.search.models import MODELS, groups, inspection_bounds, risk_bounds, roads_bounds, sum_bounds
+from objagg_cli.search.loop import plus
+from objagg_cli.search.loop.algorithms import ALGORITHMS
+from objagg_cli.search.models import MODELS
+from objagg_cli.search.models.inspection import bounds as inspection_bounds
+from objagg_cli.search.models.risk import bounds as risk_bounds
+from objagg_cli.search.models.risk import groups
+from objagg_cli.search.models.roads import bounds as roads_bounds
+from objagg_cli.search.models.sum import bounds as sum_bounds
 from objagg_cli.search.solvers import SOLVERS, solve
 from tests import oracle
 from tests.graphs import hurtful, lattice, prepare
-from tests.search.test_roads import brute_force, country, recost
+from tests.search.models.test_roads import brute_force, country, recost
 
 pytestmark = pytest.mark.usefixtures("early_bounds")
 every_search = pytest.mark.parametrize(("solver", "algorithm"), [(s, a) for s in SOLVERS for a in ALGORITHMS])

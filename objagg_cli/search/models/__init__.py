@@ -1,25 +1,34 @@
-"""The cost models by name, and the bounds that `objagg-plus` has for them."""
+"""The cost models by name, and the bounds that `objagg-plus` has for them. Each model has a folder.
+
+It may import the rest of `search`.
+"""
 
 from collections.abc import Callable
+from pkgutil import resolve_name
 from typing import Any
 
+from objagg_cli.registry import Registry
 from objagg_cli.search.model import Bounds, CostModel
-from objagg_cli.search.models.groups import GroupBounds, GroupedRiskModel
-from objagg_cli.search.models.inspection import InspectionModel
-from objagg_cli.search.models.inspection_bounds import InspectionBounds
-from objagg_cli.search.models.risk import RiskModel
-from objagg_cli.search.models.risk_bounds import RiskBounds
-from objagg_cli.search.models.roads import RoadsModel
-from objagg_cli.search.models.roads_bounds import RoadBounds
-from objagg_cli.search.models.sum import SumModel
-from objagg_cli.search.models.sum_bounds import for_sums
 from objagg_cli.search.query import Query
 
-BOUNDS: dict[type[CostModel], Callable[[Any, Query], Bounds]] = {
-    RiskModel: RiskBounds,
-    SumModel: for_sums,
-    RoadsModel: RoadBounds,
-    InspectionModel: InspectionBounds,
-    GroupedRiskModel: GroupBounds,
-}
-MODELS: dict[str, type[CostModel]] = {model.name: model for model in BOUNDS}
+MODELS: Registry[type[CostModel]] = Registry(
+    "objagg.models",
+    {
+        "risk": "objagg_cli.search.models.risk.model:RiskModel",
+        "sum": "objagg_cli.search.models.sum.model:SumModel",
+        "roads": "objagg_cli.search.models.roads.model:RoadsModel",
+        "inspection": "objagg_cli.search.models.inspection.model:InspectionModel",
+        "grouped-risk": "objagg_cli.search.models.risk.groups:GroupedRiskModel",
+    },
+)
+
+
+class _BoundsByModel(dict[type[CostModel], Callable[[Any, Query], Bounds]]):
+    def __missing__(self, model: type[CostModel]) -> Callable[[Any, Query], Bounds]:
+        """A subclass does not inherit bounds, whose proofs may not hold for it."""
+        reference = vars(model).get("plus_bounds")
+        bounds: Callable[[Any, Query], Bounds] = resolve_name(reference) if reference else Bounds
+        return bounds
+
+
+BOUNDS = _BoundsByModel()

@@ -1,0 +1,4 @@
+"""The work behind each command. Results go to standard output, and everything else to standard error.
+
+It may import anything.
+"""

@@ -1,0 +1,142 @@
+"""`objagg solve`."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from objagg_cli.cli.commands.solve_graph import GraphJob
+from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, Queries, Request
+from objagg_cli.cli.commands.terminal import announcing_compilation, messages, output, print_table
+from objagg_cli.errors import InputError, lookup
+from objagg_cli.experiment.machine import memory_share
+from objagg_cli.formats.maps.read import is_map
+from objagg_cli.formats.model_file import find_model
+from objagg_cli.search.front import Front
+from objagg_cli.search.loop.algorithms import ALGORITHMS
+from objagg_cli.search.solvers import check_options, solve, solver_name, warm_up
+from objagg_cli.units import duration, parse_size, query_name
+
+_MOST_PANELS = 36
+_ENDINGS = {
+    "timeout": "stopped at the timeout; the front may be incomplete",
+    "memory": "stopped at the memory cap; the front may be incomplete",
+    "unreachable": "the goal cannot be reached",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: str
+    algorithm: str
+    eps: float
+    timeout: float | None
+    memory: str | None
+    max_risk: float | None
+    max_length: float | None
+    eps_on: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        solver_name(self.solver)
+        lookup("algorithm", self.algorithm, ALGORITHMS)
+        check_options(
+            lambda name: f"--{name.replace('_', '-')}", self.eps, self.timeout, self.max_risk, self.max_length
+        )
+        self.limits()
+
+    def limits(self) -> dict[str, Any]:
+        memory = memory_share(1) if self.memory is None else parse_size(self.memory)
+        budgets = {"max_risk": self.max_risk, "max_length": self.max_length}
+        return {"eps": self.eps, "timeout": self.timeout or math.inf, "memory": memory, **budgets}
+
+
+def solve_files(
+    files: Sequence[Path],
+    model_name: str,
+    queries: Queries,
+    options: Options,
+    outputs: Outputs,
+    *,
+    safety: bool,
+    undirected: bool,
+    groups: Sequence[str] = (),
+    drivable: bool = False,
+    min_paved: float | None = None,
+) -> None:
+    """`groups` are as typed: NAME=COLUMN,COLUMN."""
+    outputs.check([*files, *filter(None, [queries.file])])
+    kind = find_model(model_name)
+    request = Request(files, model_name, queries, outputs, safety, undirected, _groups(groups), drivable, min_paved)
+    solver, limits = solver_name(options.solver, kind), options.limits()
+    if queries.goal is None and not queries.file and not kind.has_free_end:
+        raise InputError(BOTH_ENDS)
+    with announcing_compilation():
+        job = _open(request, kind.name)
+        model = job.model
+        model.costs_named(model.objectives, options.eps_on)
+        warm_up(model, solver, options.algorithm)
+    kept: list[Front] = []
+    for query, (start, goal) in enumerate(job.pairs):
+        front = solve(model, start, goal, solver, algorithm=options.algorithm, eps_on=options.eps_on, **limits)
+        record = job.record(front, query)
+        if outputs.as_json:
+            print(json.dumps(record), flush=True)
+        else:
+            _print_front(record, model.objectives, (options.max_risk, options.max_length) != (None, None))
+        if outputs.route_files() or len(kept) < _MOST_PANELS:
+            kept.append(front)
+    job.save(kept, outputs)
+    if outputs.plot:
+        from objagg_cli.drawing import style
+
+        with style.styled():
+            figure, drawn = job.figure(kept[:_MOST_PANELS])
+        style.save(figure, outputs.plot)
+        messages.print(f"Drew {drawn} of {len(job.pairs)} fronts to {outputs.plot}")
+
+
+def _open(request: Request, model: str) -> Job:
+    if not is_map(request.files[0], model):
+        return GraphJob.open(request)
+    from objagg_cli.cli.commands.solve_map import MapJob  # its libraries take long to load
+
+    return MapJob.open(request)
+
+
+def _groups(texts: Sequence[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for text in texts:
+        name, _, columns = text.partition("=")
+        if not name.strip() or not columns.strip(", "):
+            raise InputError(f"--group {text}: expected NAME=COLUMN,COLUMN")
+        groups.setdefault(name.strip(), []).extend(column.strip() for column in columns.split(",") if column.strip())
+    return groups
+
+
+def _print_front(record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
+    front, status = record["front"], record["status"]
+    within = " within the budget" * (budgeted and status == "unreachable")
+    ending = f" ({_ENDINGS[status]}{within})" if status in _ENDINGS else ""
+    output.print(
+        f"{query_name(record['start'], record['goal'])}: {len(front)} path{'s' * (len(front) != 1)} "
+        f"in {duration(record['search_s'])}, {record['expanded']:,} labels expanded{ending}",
+        style="bold",
+        soft_wrap=True,
+    )
+    if front:
+        columns = [_distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
+        paths = [_abridged(point["path"]) for point in front]
+        print_table([*objectives, "path"], zip(*columns, paths, strict=True), left=[len(objectives)])
+
+
+def _distinct_figures(values: Sequence[float]) -> list[str]:
+    """With six digits, or as many more as keep different values apart: near risk 1 they lie very close."""
+    digits = next(n for n in range(6, 18) if len({f"{value:.{n}g}" for value in values}) == len(set(values)))
+    return [f"{value:.0f}" if 1e6 <= value < 1e15 and value.is_integer() else f"{value:.{digits}g}" for value in values]
+
+
+def _abridged(path: Sequence[object]) -> str:
+    shown = path if len(path) <= 10 else [*path[:3], f"… {len(path) - 6} more …", *path[-3:]]
+    return " ".join(map(str, shown))

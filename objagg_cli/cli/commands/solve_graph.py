@@ -1,0 +1,39 @@
+"""`objagg solve` on graph files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from objagg_cli.cli.commands.solve_request import Outputs, Request
+from objagg_cli.errors import InputError
+from objagg_cli.formats.graphs.read import read_model
+from objagg_cli.search.front import Front
+from objagg_cli.search.model import CostModel
+
+
+@dataclass(frozen=True)
+class GraphJob:
+    model: CostModel
+    pairs: list[tuple[int, Any]]
+
+    @classmethod
+    def open(cls, request: Request) -> "GraphJob":
+        files = request.files
+        if request.outputs.route_files():
+            raise InputError(f"--geojson, --gpx and --html need a map, and {files[0]} has no coordinates")
+        if request.drivable or request.min_paved is not None:
+            raise InputError(f"--drivable and --min-paved need a map, and {files[0]} is a graph")
+        options = {"safety": request.safety, "undirected": request.undirected}
+        model = read_model(files, request.model, groups=request.groups, **options)
+        return cls(model, request.queries.on(model.graph.vertex, free_end=model.has_free_end))
+
+    def record(self, front: Front, query: int) -> dict[str, Any]:
+        return front.record()
+
+    def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+        """A graph has no route files."""
+
+    def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
+        from objagg_cli.drawing.fronts import of_records
+
+        return of_records([front.record() for front in fronts], self.model.objectives), len(fronts)

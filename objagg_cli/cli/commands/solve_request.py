@@ -1,0 +1,87 @@
+"""What `objagg solve` is asked, and what a kind of input supplies to answer it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from objagg_cli.errors import InputError
+from objagg_cli.formats.lists import read_queries
+from objagg_cli.search.front import Front
+from objagg_cli.search.model import CostModel
+
+BOTH_ENDS = "give both --from and --to, or else --queries; only inspection can leave out --to"
+
+
+@dataclass(frozen=True)
+class Queries:
+    start: str | None
+    goal: str | None
+    file: Path | None
+
+    def __post_init__(self) -> None:
+        if (self.start is None) != (self.file is not None) or (self.file and self.goal is not None):
+            raise InputError(BOTH_ENDS)
+
+    def on(self, find: Callable[[str], int], *, free_end: bool = False) -> list[tuple[int, Any]]:
+        """With `free_end`, a goal that is left out is None."""
+        if self.file:
+            return read_queries(self.file, find, (lambda: None) if free_end else None)
+        return [(find(str(self.start)), None if self.goal is None else find(self.goal))]
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    plot: Path | None
+    geojson: Path | None
+    gpx: Path | None
+    html: Path | None = None
+
+    def route_files(self) -> list[Path]:
+        return list(filter(None, [self.geojson, self.gpx, self.html]))
+
+    def check(self, inputs: Sequence[Path]) -> None:
+        """Before the search, whose work a late refusal would waste."""
+        taken = [path.resolve() for path in inputs]
+        for path in filter(None, [self.plot, *self.route_files()]):
+            if path.is_dir() or path.resolve() in taken:
+                raise InputError(f"{path}: this is a folder, an input or another output; choose another name")
+            taken.append(path.resolve())
+        if self.plot:
+            from objagg_cli.drawing import style  # matplotlib takes longer to load than most queries to answer
+
+            style.check_picture_path(self.plot)
+
+
+@dataclass(frozen=True)
+class Request:
+    files: Sequence[Path]
+    model: str
+    queries: Queries
+    outputs: Outputs
+    safety: bool = False
+    undirected: bool = False
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    drivable: bool = False
+    min_paved: float | None = None  # metres
+
+
+class Job(Protocol):
+    """An input that is read. Each kind opens a Request, and refuses the options that do not apply to it."""
+
+    @property
+    def model(self) -> CostModel: ...
+
+    @property
+    def pairs(self) -> Sequence[tuple[int, Any]]:
+        """The vertices of each query."""
+
+    def record(self, front: Front, query: int) -> dict[str, Any]:
+        """The JSON line for the query with this number."""
+
+    def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+        """Write the route files."""
+
+    def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
+        """A picture, and how many of the fronts it shows."""

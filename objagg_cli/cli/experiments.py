@@ -1,0 +1,73 @@
+"""The arguments and help of the commands that work on configs and results."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from objagg_cli.cli.options import Assignments, Config, Memory
+
+
+def run(
+    configs: Annotated[list[Path], Argument(metavar="CONFIG...", help="YAML configs.", show_default=False)],
+    out: Annotated[Path, Option(metavar="DIR", help="Results go to DIR/<name>.")] = Path("results"),
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="Workers. By default, one per core.")] = None,
+    timeout: Annotated[float | None, Option(metavar="S", help="Seconds per run, in place of the config's.")] = None,
+    memory: Memory = None,
+    assignments: Assignments = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the runs and the worst-case time, then stop.")] = False,
+    fresh: Annotated[bool, Option("--fresh", help="Move earlier results aside and start again.")] = False,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")] = None,
+) -> None:
+    """Build roadmaps and race the solvers on them.
+
+    Run it again to do only the runs that are missing.
+    """
+    from objagg_cli.cli.commands.run import run_configs
+
+    limits = {key: value for key, value in {"timeout": timeout, "memory": memory}.items() if value is not None}
+    raise typer.Exit(
+        run_configs(configs, assignments or [], limits, out, jobs, dry_run=dry_run, fresh=fresh, cluster=cluster)
+    )
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="One experiment's results, or a folder of them.")],
+) -> None:
+    """Draw figures and tables into DIR/report/index.html."""
+    from objagg_cli.cli.commands.terminal import messages
+    from objagg_cli.experiment.machine import cores
+    from objagg_cli.report.page.write import write_report
+
+    print(write_report(folder, lambda name: messages.print(f"Drew {name}"), jobs=cores()))
+
+
+def show(
+    config: Config,
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .pdf or .svg. By default, <name>.png.")] = None,
+    assignments: Assignments = None,
+) -> None:
+    """Draw a config's scene, roadmap and queries."""
+    from objagg_cli.cli.commands.preview import show_config
+
+    show_config(config, assignments or [], out)
+
+
+def export(
+    config: Config,
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where the files go.")],
+    safety: Annotated[bool, Option("--safety", help="Write 1 - risk, as the paper's C++ reads it.")] = False,
+    assignments: Assignments = None,
+) -> None:
+    """Write a config's roadmap and queries as DIMACS files."""
+    from objagg_cli.cli.commands.preview import export_config
+
+    export_config(config, assignments or [], folder, safety=safety)
+
+
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="It is made if it does not exist.")]) -> None:
+    """Copy the bundled configs and scenarios into DIR."""
+    from objagg_cli.cli.commands.init import lay_out
+
+    lay_out(folder)

@@ -1,0 +1,76 @@
+"""The arguments and help of `objagg solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from objagg_cli.cli.options import Memory
+
+
+def solve(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="A CSV edge list, GraphML, a DIMACS file per cost, or a map.")
+    ],
+    model: Annotated[
+        str, Option(metavar="NAME", help="risk, sum, roads, inspection, or FILE.py:NAME, which is run as code.")
+    ],
+    start: Annotated[str | None, Option("--from", metavar="ID", help="The start: an id, or lat,lon on a map.")] = None,
+    goal: Annotated[
+        str | None, Option("--to", metavar="ID", help="The goal. Without it, an inspection ends anywhere.")
+    ] = None,
+    queries: Annotated[Path | None, Option(metavar="FILE", help="A file of start,goal lines.")] = None,
+    solver: Annotated[
+        str, Option(metavar="NAME", help="objagg-plus, objagg, baseline, or on roads baseline-CLM and the like.")
+    ] = "objagg-plus",
+    algorithm: Annotated[str, Option(metavar="NAME", help="namoa-dr or apex.")] = "namoa-dr",
+    eps: Annotated[float, Option(metavar="E", help="Return fewer paths, within a factor 1 + E in length.")] = 0.0,
+    max_risk: Annotated[
+        float | None, Option(metavar="R", help="Return the shortest path with at most this risk.")
+    ] = None,
+    max_length: Annotated[float | None, Option(metavar="L", help="Return the safest path at most this long.")] = None,
+    timeout: Annotated[float | None, Option(metavar="S", help="Seconds per query; then show what was found.")] = None,
+    memory: Memory = None,
+    safety: Annotated[bool, Option("--safety", help="The files hold 1 - risk.")] = False,
+    undirected: Annotated[bool, Option("--undirected", help="Every edge can be followed both ways.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print a line of JSON per query, with whole paths.")] = False,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the fronts to a .png, .pdf or .svg.")] = None,
+    geojson: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as GeoJSON.")] = None,
+    gpx: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as GPX tracks.")] = None,
+    eps_on: Annotated[
+        str, Option(metavar="COST,...", help="The solution costs that --eps applies to in place of length, or all.")
+    ] = "",
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=COLUMN,...", help="A group of obstacles with a risk of its own. Can be repeated."),
+    ] = None,
+    drivable: Annotated[
+        bool, Option("--drivable", help="On a map: obey turn restrictions and barriers, and never turn on the spot.")
+    ] = False,
+    min_paved: Annotated[
+        float | None, Option(metavar="METRES", help="On a map: the paved road that it takes to end an unpaved run.")
+    ] = None,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as a page to explore.")] = None,
+) -> None:
+    """Find the Pareto front on a graph of your own.
+
+    With both --max-risk and --max-length, it returns the part of the front within both.
+    """
+    from objagg_cli.cli.commands.solve import Options, solve_files
+    from objagg_cli.cli.commands.solve_request import Outputs, Queries
+
+    named = [name.strip() for name in eps_on.split(",") if name.strip()]
+    options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
+    asked = Queries(start, goal, queries)
+    solve_files(
+        files,
+        model,
+        asked,
+        options,
+        Outputs(as_json, plot, geojson, gpx, html),
+        safety=safety,
+        undirected=undirected,
+        groups=group or [],
+        drivable=drivable,
+        min_paved=min_paved,
+    )

@@ -1,0 +1,56 @@
+"""What every picture of a world has: a frame, paths, and their ends."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
+
+from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.labels.words import Floats
+
+_PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
+_ENDS = [("start", "o", "white", 5.5), ("goal", "*", "black", 8.5)]
+
+
+def frame(axes: Axes, roadmap: Roadmap, around: Sequence[Floats] = (), *, square: bool = True) -> None:
+    """Show the whole roadmap, or a box that holds the points of `around`."""
+    assert roadmap.positions is not None
+    points = np.vstack(around) if around else roadmap.positions
+    middle, half = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0) / 2
+    half = (np.full(2, 1.05 * half.max()) if around and square else half) + (0.04 * half.max() or 1.0)
+    (left, bottom), (right, top) = middle - half, middle + half
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.spines[:].set_visible(True)
+
+
+def course(roadmap: Roadmap, point: dict[str, Any]) -> Floats:
+    """The points that a path of a stored front runs through."""
+    assert roadmap.positions is not None
+    vertices = roadmap.positions[[roadmap.graph.vertex(name) for name in point["path"]]]
+    return vertices if roadmap.shapes is None else roadmap.shapes.along(vertices[0], point["edges"])
+
+
+def draw_paths(axes: Axes, roadmap: Roadmap, front: Sequence[dict[str, Any]], label: str, width: float = 0.9) -> None:
+    """Coloured by their first cost, which a bar beside the axes explains."""
+    paths, costs = [course(roadmap, point) for point in front], np.array([point["cost"][0] for point in front])
+    lines = LineCollection(paths[::-1], array=costs[::-1], cmap=_PATH_COLORS, linewidths=width, zorder=3)
+    axes.add_collection(lines)
+    draw_ends(axes, paths[0][[0, -1]])
+    if len(front) > 1:
+        bar = axes.figure.colorbar(lines, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)
+        bar.ax.ticklabel_format(useOffset=False)
+
+
+def draw_ends(axes: Axes, ends: Floats) -> None:
+    """The start, and the goal if there is one."""
+    for point, (_, marker, face, size) in zip(ends, _ENDS, strict=False):
+        axes.plot(*point, marker, color="black", mfc=face, ms=size, mew=0.8, zorder=4, clip_on=False)
+
+
+def end_handles() -> list[Line2D]:
+    return [Line2D([], [], color="black", marker=m, mfc=f, ms=s, ls="", label=name) for name, m, f, s in _ENDS]

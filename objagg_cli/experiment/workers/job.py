@@ -1,0 +1,95 @@
+"""What happens inside a worker process: it maps a stored roadmap, and answers one run after another."""
+
+import math
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from objagg_cli.experiment.plan import Limits
+from objagg_cli.experiment.store import Record, Run, Store, split_variant
+from objagg_cli.formats.model_file import ModelSource
+from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.solvers import solve, warm_up
+
+OUT_OF_MEMORY = 75  # the exit code of a worker that outgrew its cap
+_HEADROOM = 300e6  # bytes beyond twice the cap: an array that grows exists twice, and bounds take some too
+_REHEARSAL_S = 0.01
+_sources: dict[Path, ModelSource] = {}
+_most_resident = math.inf
+
+
+def prepare(folder: Path, variants: Sequence[str], source: ModelSource | None) -> None:
+    """A user's model comes from the config and never from the folder, so stored results run no code."""
+    threading.Thread(target=_watch, daemon=True).start()
+    if source:
+        _sources[folder] = source
+    for variant in variants:
+        warm_up(_model(folder), *split_variant(variant))
+        # A process's first search is slower by a millisecond or two, which would all count against one solver.
+        graph, (start, goal) = _model(folder).graph, _roadmap(folder).queries[0]
+        answer(folder, Run(graph.ids[start], graph.name(goal), variant, 0.0), Limits(_REHEARSAL_S, math.inf))
+
+
+def answer(folder: Path, run: Run, limits: Limits) -> Record:
+    model, roadmap, (solver, algorithm) = _model(folder), _roadmap(folder), split_variant(run.solver)
+    front = solve(
+        model,
+        model.graph.vertex(run.start),
+        None if run.goal is None else model.graph.vertex(run.goal),
+        solver,
+        algorithm=algorithm,
+        eps=run.eps,
+        eps_on=_eps_on(folder),
+        timeout=limits.timeout,
+        memory=limits.memory,
+        coordinates=roadmap.configurations if roadmap.heuristic == "euclidean" else None,
+        touched=True,
+    )
+    assert front.touched is not None
+    edges, geometry_s = roadmap.geometry(front.touched)
+    effort = {"search_bytes": front.search_bytes, "edges_touched": edges, "charged_s": front.search_s + geometry_s}
+    return front.record(edges=roadmap.shapes is not None) | effort
+
+
+def capped(task: Callable[[Path, Run, Limits], Record], folder: Path, run: Run, limits: Limits) -> Record:
+    """A search stops itself at its cap. This is for whatever else takes memory, such as a user's model."""
+    global _most_resident
+    _most_resident = _this_process().memory_info().rss + 2 * limits.memory + _HEADROOM
+    return task(folder, run, limits)
+
+
+def _watch() -> None:
+    """End with the parent, or past the memory cap. Compiled code releases the interpreter's lock, so this runs."""
+    parent = multiprocessing.parent_process()
+    while parent and parent.is_alive():
+        parent.join(0.05)
+        if _this_process().memory_info().rss > _most_resident:
+            os._exit(OUT_OF_MEMORY)
+    os._exit(1)
+
+
+@cache
+def _this_process() -> psutil.Process:
+    return psutil.Process()
+
+
+@cache
+def _roadmap(folder: Path) -> Roadmap:
+    return Store(folder).roadmap()
+
+
+@cache
+def _eps_on(folder: Path) -> list[str]:
+    return list(Store(folder).manifest()["config"].get("eps_on", []))
+
+
+@cache
+def _model(folder: Path) -> CostModel:
+    roadmap = _roadmap(folder)
+    return _sources.get(folder, ModelSource(roadmap.model)).load()(roadmap.graph)

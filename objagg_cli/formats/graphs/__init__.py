@@ -1,0 +1,8 @@
+"""Graphs with costs, from files and from values in memory.
+
+It may import the rest of `formats`, and `search`.
+"""
+
+from objagg_cli.moved import forwarded
+
+__getattr__ = forwarded(__name__)

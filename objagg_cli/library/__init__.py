@@ -1,0 +1,9 @@
+"""objagg from Python: values in, values out.
+
+It may import `formats`, `drawing` and `search`.
+"""
+
+from objagg_cli.library.front import Front
+from objagg_cli.library.prepared import Prepared, prepare, solve
+
+__all__ = ["Front", "Prepared", "prepare", "solve"]

@@ -1,0 +1,78 @@
+"""The data behind the page's front explorer. templates/explorer.js reads it."""
+
+import base64
+import gzip
+import io
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+
+from objagg_cli.drawing.style import new_figure
+from objagg_cli.report.results import Results
+from objagg_cli.units import query_name
+from objagg_cli.worlds.pictures import pictures_of
+
+_MOST_QUERIES, _MOST_PATHS = 20, 400  # per front; a longer one is thinned evenly
+_PIXELS = 1000  # across the scene
+
+
+def data_uri(content: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def payload(results: Results) -> str:
+    """Gzipped JSON in base64, or nothing if no query was solved."""
+    roadmap, pictures = results.roadmap, pictures_of(results.manifest["config"])
+    solved = [query for query in results.queries if any(results.solved(query, eps) for eps in results.eps)]
+    if not solved:
+        return ""
+    scene, origin, scale = _scene(results) if roadmap.positions is not None else (None, np.zeros(2), np.ones(2))
+    known: dict[tuple[Any, ...], int] = {}
+    paths: list[dict[str, Any]] = []
+
+    def number(point: dict[str, Any]) -> int:
+        key = (*point["path"], *point["cost"])
+        if key not in known:
+            known[key], lines = len(paths), pictures.traces(roadmap, point) if scene else []
+            hidden = [[i, float(f"{value:.6g}")] for i, value in enumerate(point["hidden"]) if value]
+            drawn = [_steps((line - origin) * scale) for line in lines]
+            paths.append({"cost": point["cost"], "hidden": hidden, "lines": drawn, "edges": len(point["path"]) - 1})
+        return known[key]
+
+    queries, width = [], 0
+    for query in solved[:_MOST_QUERIES]:
+        fronts = []
+        for eps in results.eps:
+            if record := results.solved(query, eps):
+                front, width = record["front"], len(record["front"][0]["hidden"])
+                kept = np.unique(np.linspace(0, len(front) - 1, _MOST_PATHS).round().astype(int))
+                fronts.append({"eps": eps, "size": len(front), "paths": [number(front[i]) for i in kept]})
+        queries.append({"name": query_name(*query), "fronts": fronts})
+    names = results.model.name_hidden(roadmap.graph) or [f"hidden cost {i + 1}" for i in range(width)]
+    data = {"objectives": results.objectives, "hidden": names, "scene": scene, "queries": queries, "paths": paths}
+    return base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 4, mtime=0)).decode()
+
+
+def _steps(pixels: Any) -> list[int]:
+    """A line as its first point and the steps from there, less the points that no one would see."""
+    if len(pixels) > 100:
+        pixels = shapely.get_coordinates(shapely.simplify(shapely.linestrings(pixels), 0.7, preserve_topology=False))
+    return list(np.diff(pixels.round().astype(int), axis=0, prepend=0).ravel().tolist())
+
+
+def _scene(results: Results) -> tuple[dict[str, Any] | None, Any, Any]:
+    """The backdrop as an image, the place of its top left corner, and its pixels per unit."""
+    figure = new_figure(5, 5)
+    figure.set_layout_engine("none")
+    axes = figure.add_axes((0, 0, 1, 1))
+    pictures_of(results.manifest["config"]).backdrop(axes, results.roadmap)
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    scale = _PIXELS / max(right - left, top - bottom)
+    size = [max(round(scale * side), 1) for side in (right - left, top - bottom)]
+    figure.set_size_inches(size[0] / 200, size[1] / 200)
+    axes.set(aspect="auto")
+    axes.set_axis_off()
+    figure.savefig(image := io.BytesIO(), format="png", dpi=200, pil_kwargs={"compress_level": 3})
+    return {"image": data_uri(image.getvalue(), "image/png"), "size": size}, np.array([left, top]), [scale, -scale]

@@ -1,0 +1,135 @@
+"""One experiment's part of the page. Making it writes its figures and tables as files too."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+import yaml
+
+from objagg_cli.drawing.animation import Animation
+from objagg_cli.drawing.style import Plate, save_both
+from objagg_cli.experiment.agreement import disagreements
+from objagg_cli.experiment.store import variant
+from objagg_cli.report.analysis import table_files, tables
+from objagg_cli.report.figures import fronts, runtimes, scatter
+from objagg_cli.report.page import explorer
+from objagg_cli.report.results import Results
+from objagg_cli.search.query import DEFAULT_ALGORITHM
+from objagg_cli.units import duration
+from objagg_cli.worlds.pictures import pictures_of
+
+_VIEWS = (
+    runtimes.against_eps,
+    runtimes.quartiles,
+    runtimes.solved_against_time,
+    scatter.scatters,
+    runtimes.relative,
+    fronts.per_eps,
+)
+_SPEEDUPS = (
+    "Geometric means over the queries that at least one of the two finished, with a 95% bootstrap interval and their "
+    "number. A timeout makes one a bound, and timeouts on both sides make it inconclusive."
+)
+_RUNS = "Times are medians. So are the counts, over the runs that finished. Memory is the most that labels took."
+
+
+class Table(NamedTuple):
+    path: str  # without a suffix
+    table: pd.DataFrame
+    caption: str
+    title: str = ""
+
+
+class Picture(NamedTuple):
+    path: str
+    caption: str
+    image: str  # as a data URI
+    suffixes: tuple[str, ...]
+
+
+@dataclass
+class Section:
+    name: str
+    description: str = ""
+    facts: list[str] = field(default_factory=list)
+    alerts: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Picture] = field(default_factory=list)
+    config: str = ""
+    explorer: str = ""
+
+    def add_figures(self, plates: Iterable[Plate | Animation], out: Path) -> None:
+        folder = out / self.name
+        folder.mkdir(parents=True, exist_ok=True)
+        for plate in plates:
+            if isinstance(plate, Animation):
+                plate.save(folder / f"{plate.name}.gif")
+            else:
+                save_both(plate.figure, folder / f"{plate.name}.png", folder / f"{plate.name}.pdf")
+            suffixes = ("gif",) if isinstance(plate, Animation) else ("png", "pdf")
+            image = explorer.data_uri((folder / f"{plate.name}.{suffixes[0]}").read_bytes(), f"image/{suffixes[0]}")
+            self.figures.append(Picture(f"{self.name}/{plate.name}", plate.caption, image, suffixes))
+
+
+def section_of(results: Results, name: str, out: Path, *, brief: bool = False) -> Section:
+    """A `brief` one has tables, and no figures."""
+    scene, manifest = results.roadmap.scene, results.manifest
+    section = Section(name, " ".join([scene.description, *scene.notes]), _facts(results), _alerts(results))
+    described = manifest["config"], {key: manifest[key] for key in ("machine", "versions")}
+    section.config = "\n".join(yaml.safe_dump(part, sort_keys=False, default_flow_style=None) for part in described)
+    if not brief:
+        section.add_figures(pictures_of(manifest["config"]).plates(results), out)
+    if results.runs.empty:
+        return section
+    made = [("speedups", "Speedups in search time", tables.speedups(results, full=True), _SPEEDUPS)]
+    if results.has_geometry:
+        charged = tables.speedups(results.charged(), full=True)
+        made.append(("speedups_charged", "Speedups in charged time", charged, "The same, with geometry."))
+    made.append(("algorithms", "A*pex over NAMOA-dr", tables.algorithms(results, full=True), "In search time."))
+    for stem, title, table, caption in [*made, ("summary", "Runs", tables.summary(results, full=True), _RUNS)]:
+        if not table.empty:
+            table_files.write(table, out / name, stem)
+            section.tables.append(Table(f"{name}/{stem}", table, caption, title))
+    if not brief:
+        section.explorer = explorer.payload(results)
+        for view in _VIEWS:
+            section.add_figures(view(results), out)
+    return section
+
+
+def _facts(results: Results) -> list[str]:
+    graph, manifest = results.roadmap.graph, results.manifest
+    machine, eps_on = manifest["machine"], manifest["config"].get("eps_on")
+    processors = sorted({record["cpu"] for record in results.records.values() if "cpu" in record})
+    return [
+        f"{len(graph.ids):,} vertices, {len(graph.source):,} edges",
+        f"{len(graph.columns)} costs per edge",
+        f"{len(results.queries)} {'query' if len(results.queries) == 1 else 'queries'}",
+        f"{'Euclidean' if results.roadmap.heuristic == 'euclidean' else 'graph-distance'} heuristic",
+        f"ε on {' and '.join(eps_on or manifest['objectives'][-1:])}",
+        f"timeout {duration(manifest['config']['timeout'])}",
+        f"{machine['cpu']}, {machine['cores']} cores"
+        if processors in ([], [machine["cpu"]])
+        else ", ".join(processors),
+        f"objagg {manifest['versions']['objagg']}",
+    ]
+
+
+def _alerts(results: Results) -> list[str]:
+    config, records = results.manifest["config"], results.records
+    alerts = [f"The solvers disagree on {fault}." for fault in disagreements(records.values(), results.allowed)]
+    if failed := sum(record["status"] == "error" for record in records.values()):
+        alerts.append(f"{failed} runs failed and are left out; runs.jsonl has their messages.")
+    variants = {variant(s, a) for s in config["solvers"] for a in config.get("algorithms", [DEFAULT_ALGORITHM])}
+    planned = len(results.queries) * len(variants) * len(config["eps"])
+    done = sum(run.solver in variants and run.eps in config["eps"] for run in records)
+    if done < planned:
+        alerts.append(f"Unfinished: {done} of {planned} runs are done.")
+    processors = Counter(record.get("cpu", results.manifest["machine"]["cpu"]) for record in records.values())
+    if len(processors) > 1:
+        shares = "; ".join(f"{count} runs on {name}" for name, count in processors.most_common())
+        alerts.append(f"These times come from unlike machines, so their ratios may mislead: {shares}.")
+    return alerts

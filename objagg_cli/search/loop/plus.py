@@ -1,0 +1,114 @@
+"""`objagg-plus`: ObjAgg with the cost model's own bounds, from whichever end of the query gets on faster.
+
+Every decision here counts labels and never reads a clock, so the same query always gives the same paths.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from objagg_cli.search.front import undominated
+from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.search.loop.algorithms import start_search
+from objagg_cli.search.loop.engine import Search
+from objagg_cli.search.loop.order import by_aggregate
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.models import BOUNDS
+from objagg_cli.search.query import Query
+
+_RACE_AFTER = 6  # labels per vertex, before the search from the goal joins in
+_TRAILING_SHARE = 0.25  # of the labels, for the side that is behind
+
+
+class _Side:
+    def __init__(self, model: CostModel, query: Query) -> None:
+        self.bounds = BOUNDS[type(model)](model, query)
+        order = by_aggregate(model, keep_length=self.bounds.keeps_length)
+        self.search = start_search(model, self.bounds.rules, order, query)
+
+    def run(self, labels: int, effort: float) -> bool:
+        """Tighten the bounds, then expand so many labels. Returns whether the search has finished."""
+        progress = self.search.progress()
+        self.bounds.tighten(progress, effort)
+        self.search.rules = self.bounds.rules
+        return self.search.run(progress.expanded + labels)
+
+
+class Race:
+    """A search from the start and, if that grows large, one from the goal.
+
+    Both find the front from its safest path on. What one has covered the other need not, so they share
+    one limit on length, and when either ends, the front is the union of their solutions.
+    """
+
+    def __init__(self, model: CostModel, query: Query) -> None:
+        self.model, self.query = model, query
+        self._sides = [_Side(model, query)]
+
+    @property
+    def first(self) -> Search:
+        """The search from the start."""
+        return self._sides[0].search
+
+    def prepare(self) -> None:
+        """Compile and index what only a large search would call for."""
+        self._sides[0].bounds.prepare()
+
+    def _searches(self) -> list[Search]:
+        return [search for side in self._sides for search in [side.search, *side.bounds.helpers()]]
+
+    @property
+    def expanded(self) -> int:
+        return sum(search.expanded for search in self._searches())
+
+    @property
+    def generated(self) -> int:
+        return sum(search.generated for search in self._searches())
+
+    @property
+    def peak_bytes(self) -> int:
+        return sum(search.peak_bytes for search in self._searches())
+
+    def run(self) -> None:
+        query, sides, vertices = self.query, self._sides, len(self.model.graph.ids)
+        while True:
+            expanded = sum(side.search.expanded for side in sides)
+            large = expanded >= _RACE_AFTER * vertices and "race" not in query.without
+            if large and len(sides) == 1 and (turned := self.model.reversed()):
+                sides.append(_Side(turned, replace(query, start=query.goal, goal=query.start)))
+            labels = max(vertices // 2, expanded // 16) + 1
+            for place, side in enumerate(sorted(sides, key=lambda side: -side.search.progress().level)):
+                if len(sides) > 1:
+                    side.search.limit = min(other.search.progress().limit for other in sides)
+                share = 1 if len(sides) == 1 else _TRAILING_SHARE if place else 1 - _TRAILING_SHARE
+                if side.run(int(share * labels) + 1, expanded / vertices):
+                    return
+                if self.peak_bytes > query.memory:
+                    raise MemoryError
+
+    def touched(self) -> NDArray[np.bool_]:
+        """Per edge, whether a search or a bound read its costs."""
+        return self._read(Search.touched)
+
+    def charged(self) -> NDArray[np.bool_]:
+        """The same, less the edges that the paper's test on length spares."""
+        return self._read(Search.charged)
+
+    def _read(self, edges_of: Callable[[Search], NDArray[np.bool_]]) -> NDArray[np.bool_]:
+        graph = self.model.graph
+        if any(side.bounds.read_every_edge for side in self._sides):
+            return np.ones(len(graph.source), bool)
+        touched: NDArray[np.bool_] = np.any([edges_of(search) for search in self._searches()], axis=0)
+        return touched | (graph.target == self.query.goal) if self.model.has_risks else touched  # for the first floors
+
+    def paths(self) -> tuple[Floats, Floats, list[Words]]:
+        costs, hidden, edges = self._sides[0].search.paths()
+        if len(self._sides) == 1:
+            return costs, hidden, edges
+        more_costs, more_hidden, backwards = self._sides[1].search.paths()
+        costs, hidden = np.vstack([costs, more_costs]), np.vstack([hidden, more_hidden])
+        edges += [path[::-1] for path in backwards]
+        kept = undominated(costs, self.model.rounding)
+        return costs[kept], hidden[kept], [edges[i] for i in kept]

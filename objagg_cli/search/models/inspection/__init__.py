@@ -1,0 +1,8 @@
+"""Points of interest not seen, against length.
+
+It may import the rest of `search`, and no other model.
+"""
+
+from objagg_cli.moved import forwarded
+
+__getattr__ = forwarded(__name__)

@@ -1,0 +1,8 @@
+"""Total risk against length, with one total or one per group of obstacles.
+
+It may import the rest of `search`, and no other model.
+"""
+
+from objagg_cli.moved import forwarded
+
+__getattr__ = forwarded(__name__)

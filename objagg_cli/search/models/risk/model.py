@@ -1,0 +1,129 @@
+"""The `risk` model: the worst risk so far per obstacle, and length, aggregated to total risk and length."""
+
+from collections.abc import Sequence
+from copy import copy as shallow_copy
+from typing import NamedTuple
+
+import numpy as np
+
+from objagg_cli.search.graph import Graph, check_costs, frozen
+from objagg_cli.search.labels.words import (
+    IGNORED,
+    WHOLE,
+    Floats,
+    Masks,
+    Row,
+    Words,
+    as_float,
+    as_masks,
+    as_word,
+    at,
+    copy,
+    differ,
+    lane_max,
+    lane_min,
+)
+from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
+from objagg_cli.search.models.packed.ranks import Lanes, is_within, pack, weight
+
+
+class RiskRules(NamedTuple):
+    """Hidden costs are the words of ranks, then the length."""
+
+    masks: Masks
+    to_go: Floats
+    lanes: Lanes
+    ranks: Words  # a row per arc
+    length: Floats
+
+    def extend(self, hidden: Row, arc: int, head: int, child: Row) -> None:
+        words = len(self.masks) - 1
+        ranks = at(self.ranks, arc * words)
+        for j in range(words):
+            child[j] = lane_max(hidden[j], ranks[j], self.lanes.tops, self.lanes.bits)
+        child[words] = as_word(as_float(hidden[words]) + at(self.length, arc)[0])
+
+    def bound(self, hidden: Row, vertex: int, optimistic: Row) -> None:
+        words = len(self.masks) - 1
+        copy(hidden, optimistic, words)
+        optimistic[words] = as_word(as_float(hidden[words]) + at(self.to_go, vertex)[0])
+
+    def aggregate(self, hidden: Row, costs: Row) -> None:
+        words = len(self.masks) - 1
+        costs[0], costs[1] = weight(self.lanes, hidden, words), hidden[words]
+
+    def meet(self, a: Row, b: Row, joint: Row) -> None:
+        words = len(self.masks) - 1
+        for j in range(words):
+            joint[j] = lane_min(a[j], b[j], self.lanes.tops, self.lanes.bits)
+        joint[words] = min(a[words], b[words])
+
+    def may_stand_for(self, path: Row, apex: Row, vertex: int, stretches: Floats) -> bool:
+        """A continuation narrows the gap between the two weights and raises both, so the ratio of risks only falls."""
+        words, lanes = len(self.masks) - 1, self.lanes
+        if not differ(path, apex, words):
+            return True
+        return stretches[0] > 1 and is_within(
+            lanes, weight(lanes, path, words), weight(lanes, apex, words), stretches[0]
+        )
+
+
+class RiskModel(CostModel):
+    """For a graph whose last cost is length and whose other costs are each an obstacle's risk."""
+
+    name = "risk"
+    plus_bounds = "objagg_cli.search.models.risk.bounds:RiskBounds"
+    has_risks = is_sparse = True
+    rounding: tuple[float, ...] = (1e-15, SUM_ROUNDING)
+    aggregate_masks = as_masks([IGNORED, WHOLE])
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        risks = graph.costs[:, :-1]
+        check_costs(risks, risks <= 1, "risk {} is outside [0, 1]")
+        self.packing = pack(risks)
+        self.ranks = frozen(self.packing.rows[graph.forward.edge], np.int64)  # a row per arc
+        self._reversed: RiskModel | None = None
+        tops, words = self.packing.lanes.tops, self.packing.rows.shape[1]
+        first_lane = 1 << (tops.bit_length() - 1)
+        self.masks = as_masks([*[tops << 1] * words, WHOLE])
+        self.truncated_masks = as_masks([(tops - first_lane) << 1, *[tops << 1] * (words - 1), WHOLE])
+
+    @staticmethod
+    def name_objectives(graph: Graph) -> tuple[str, ...]:
+        return "risk", "length"
+
+    @staticmethod
+    def name_hidden(graph: Graph) -> tuple[str, ...]:
+        return graph.columns
+
+    @staticmethod
+    def choose_columns(names: Sequence[str]) -> list[int]:
+        return length_last("risk", names)
+
+    def rules(self, goal: int) -> RiskRules:
+        return RiskRules(self.masks, self.to_go(goal), self.packing.lanes, self.ranks, self.graph.forward.length)
+
+    def reversed(self) -> "RiskModel":
+        if self._reversed is None:
+            self._reversed = turned = shallow_copy(self)
+            turned.graph, turned._reversed = self.graph.reversed(), self
+            turned.ranks = frozen(self.packing.rows[self.graph.backward.edge], np.int64)
+        return self._reversed
+
+    def ceiling(self, max_risk: float) -> int:
+        return self.packing.ceiling(max_risk)
+
+    def decode(self, rows: Words) -> tuple[Floats, Floats]:
+        risks, length = self.packing.unpack(rows), rows[:, -1].view(np.float64)
+        return np.column_stack([risks, length]), np.column_stack([total_risk(risks), length])
+
+
+def total_risk(risks: Floats) -> Floats:
+    """1 − Π(1 − risk) per row, with the same bits for the same risks in any order, and tiny risks kept."""
+    total = np.zeros(len(risks))
+    for column in np.sort(risks, axis=1).T[::-1]:
+        if not column.any():
+            break
+        total += column * (1 - total)
+    return total

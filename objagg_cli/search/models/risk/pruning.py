@@ -1,0 +1,127 @@
+"""The compiled rules of `objagg-plus` for the `risk` model. docs/method.md proves each of them."""
+
+import math
+from typing import NamedTuple
+
+from objagg_cli.search.jit import inlined
+from objagg_cli.search.labels import closed
+from objagg_cli.search.labels.closed import Sets
+from objagg_cli.search.labels.words import (
+    BLOCK,
+    Floats,
+    Masks,
+    Row,
+    Words,
+    as_float,
+    as_word,
+    at,
+    at_most,
+    lane_max,
+    lowest_bit,
+)
+from objagg_cli.search.models.packed.detours import Detours
+from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, next_lane, weight
+from objagg_cli.search.models.risk.model import RiskRules
+
+NOTE = 4  # words that describe one lane of a label: its word, its shift, where its weights begin, and its weight
+
+
+class BoundedRules(NamedTuple):
+    """RiskRules with three more ways to prune. A closed row is the hidden costs, then their weight."""
+
+    masks: Masks
+    to_go: Floats
+    lanes: Lanes
+    ranks: Words
+    length: Floats
+    floors: Words  # a row of ranks that every solution reaches
+    detours: Detours
+    step: float  # the length of one unit of `detours`; 0 until they are known
+    ways: Sets  # per vertex, the ranks of the ways from there to the goal, lightest first, whatever their length
+    known: int  # `ways` stands for every way that weighs less than this
+    notes: Words
+
+    extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
+    meet, may_stand_for = RiskRules.meet, RiskRules.may_stand_for  # type: ignore[misc]
+
+    def sharpen(self, hidden: Row, vertex: int, level: int) -> int:
+        """Lift the label to the floors. It ends no lighter than with the way to the goal that suits it best."""
+        words, lifted = len(self.masks) - 1, False
+        for j in range(words):
+            ranks = lane_max(hidden[j], self.floors[j], self.lanes.tops, self.lanes.bits)
+            hidden[j], lifted = ranks, lifted | (ranks != hidden[j])
+        if self.known <= level and not lifted:
+            return level
+        count, total, _ = _note_lanes(self, hidden, vertex, math.inf)
+        if self.known <= max(total, level):
+            return max(total, level)
+        least, rows = self.known, closed.count(self.ways, vertex)
+        first, _, _ = closed.newest_block(self.ways, vertex, words + 2)
+        for i in range(rows):
+            row = at(first, (i >> 3) * BLOCK * (words + 2) + (i & 7))
+            if row[(words + 1) * BLOCK] >= least or least <= level:
+                break
+            least = min(least, _joint_weight(self, row, count))
+        return max(least, level)
+
+    def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
+        """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks."""
+        width = len(masks)
+        room = limit - as_float(hidden[width - 1]) - at(self.to_go, vertex)[0]
+        count, total, all_live = _note_lanes(self, hidden, vertex, room) if self.step > 0 else (0, 0, True)
+        first, number, present = closed.newest_block(sets, vertex, width + 1)
+        while number >= 0:
+            block = at(first, number * BLOCK * (width + 1))
+            if all_live:
+                if present & closed.dominators(block, hidden, masks, width):
+                    return True
+            else:
+                rivals = present & at_most(at(block, (width - 1) * BLOCK), hidden[width - 1], masks[width - 1])
+                while rivals:
+                    if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total:
+                        return True
+                    rivals &= rivals - 1
+            number, present = number - 1, closed.ALL
+        return False
+
+    def close(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> None:
+        width = len(masks)
+        if self.step > 0:
+            closed.remove_above(
+                sets, vertex, width - 1, as_word(max(limit - at(self.to_go, vertex)[0], 0.0)), width + 1
+            )
+        hidden[width] = weight(self.lanes, hidden, width - 1)
+        closed.add(sets, vertex, hidden, width + 1)
+
+
+@inlined
+def _note_lanes(rules: BoundedRules, hidden: Row, vertex: int, room: float) -> tuple[int, int, bool]:
+    """Note the label's live obstacles: those that it has touched, and can touch again with a detour below `room`.
+
+    Returns how many they are, the weight of all the label's ranks, and whether no obstacle was left out.
+    """
+    lanes, note, count, total, all_live = rules.lanes, at(rules.notes, 0), 0, 0, True
+    detour = at(rules.detours, vertex * rules.detours.shape[1] if rules.step > 0 else 0)
+    for j in range(len(rules.masks) - 1):
+        rest = hidden[j]
+        while rest:
+            rest, lane, rank = next_lane(lanes, rest, j)
+            begin = at(lanes.table, lane)[0]
+            own = at(lanes.weights, begin)[rank]
+            total = min(total + own, CERTAIN)
+            live = detour[at(lanes.obstacle, lane)[0]] * rules.step < room
+            entry = at(note, count * NOTE)
+            entry[0], entry[1], entry[2], entry[3] = j * BLOCK, lane & 63, begin, own
+            count, all_live = count + live, all_live & live
+    return count, total, all_live
+
+
+@inlined
+def _joint_weight(rules: BoundedRules, row: Row, count: int) -> int:
+    """The weight of a closed row, given by its first word, once it is raised to the `count` noted ranks."""
+    total, ones = row[len(rules.masks) * BLOCK], (1 << rules.lanes.bits) - 1
+    for i in range(count):
+        note = at(rules.notes, i * NOTE)
+        held = at(rules.lanes.weights, note[2])[(row[note[0]] >> note[1]) & ones]
+        total = min(total + max(note[3] - held, 0), CERTAIN)
+    return int(total)

@@ -1,1 +1,0 @@
-"""Cost models that a user writes as plain Python functions."""

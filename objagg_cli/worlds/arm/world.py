@@ -1,0 +1,154 @@
+"""A planar arm that reaches between boxes of uncertain position."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from objagg_cli.errors import InputError
+from objagg_cli.formats.yaml_file import Section, in_place_or_file
+from objagg_cli.roadmap import Heuristic, Roadmap, Scene, outline, shadows_of
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.arm.scenario import ArmScenario
+from objagg_cli.worlds.arm.sweep import Arm, Clutter, joints, sweep
+from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.planning.obstacles import groups_of
+from objagg_cli.worlds.planning.prm import NearestPrm, both_ways, joined_to
+from objagg_cli.worlds.planning.queries import FurtherQueries
+from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.world import SCENARIO, World
+
+_DRAWS = 300  # poses tried per vertex
+_FINE, _COARSE = 60, 12  # cells along the arm's reach, for spreading the tips: about the boxes, and elsewhere
+_MARGIN = 0.1  # of the reach: how far about the boxes
+_SEEDS = 24  # poses from which inverse kinematics starts
+
+
+class ArmEnvironment(Section):
+    kind: Literal["arm"]
+    scenario: Annotated[ArmScenario, in_place_or_file(ArmScenario)]
+
+
+class ArmWorld(World):
+    environment: ArmEnvironment
+    shadows: Shadows = Shadows()
+    roadmap: NearestPrm = NearestPrm()
+    queries: FurtherQueries = FurtherQueries()
+    heuristic: Heuristic = "euclidean"
+
+    def build(self) -> Roadmap:
+        scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
+        arm, clutter = scenario.arm.arm(), scenario.clutter(scores)
+        given = [_free(scenario, "start", np.radians(scenario.start))]
+        if scenario.goal.tip:
+            _check_target(scenario, np.array(scenario.goal.tip))
+        else:
+            given.append(_free(scenario, "goal", np.radians(scenario.goal.angles or [])))
+        poses = np.vstack([*given, self._sample(arm)])
+        if scenario.goal.tip:
+            poses = np.vstack([poses[:1], _reaching(scenario, clutter, poses), poses[1:]])
+
+        pairs = self.roadmap.connect(poses, len(scenario.boxes) + 1)
+        untouched, checked = np.empty((len(pairs), len(scenario.boxes)), np.int64), np.empty(len(pairs), np.int64)
+
+        def evaluate(part: slice) -> Floats:
+            untouched[part], checked[part] = sweep(arm, clutter, poses[pairs[part, 0]], poses[pairs[part, 1]])
+            return np.abs(checked[part]).astype(float)
+
+        seconds = parallel.time_edges(len(pairs), 256, evaluate)
+        free = checked > 0
+        pairs, untouched, seconds = pairs[free], untouched[free], seconds[free]
+        joined = joined_to(0, pairs, len(poses))
+        goal = next((end for end in range(1, len(poses) - self.roadmap.vertices) if joined[end]), None)
+        if goal is None:
+            raise InputError(
+                "roadmap: the goal is unreachable: no motion on this roadmap joins it to the start without touching "
+                "a wall. If there is a way, raise vertices or degree"
+            )
+        lengths = np.linalg.norm(poses[pairs[:, 0]] - poses[pairs[:, 1]], axis=1)
+        costs = np.column_stack([np.append(risks, 0.0)[untouched], lengths])
+        graph = both_ways(len(poses), pairs, costs, scenario.names(), groups_of(scenario.boxes))
+        tips = joints(arm, poses)[:, -1]
+        scene = Scene(
+            description=scenario.description,
+            shadows=shadows_of(scenario.names(), clutter.shadows[clutter.walls :], risks),
+            walls=[outline(wall.corners()) for wall in scenario.walls],
+            outlines=[outline(box.corners()) for box in scenario.boxes],
+            axes=(f"x ({scenario.unit})", f"y ({scenario.unit})"),
+            length_unit="rad",
+        )
+        return Roadmap(
+            graph,
+            "grouped-risk" if graph.groups else "risk",
+            self.queries.after((0, goal), graph, tips, self.random("queries")),
+            tips,
+            scene,
+            geometry_s=seconds,
+            configurations=poses,
+            heuristic=self.heuristic,
+            arrays={"base": arm.base, "links": arm.links, "width": np.array([scenario.arm.width])},
+        )
+
+    def _sample(self, arm: Arm) -> Floats:
+        """Poses that are free with the boxes at their mean positions, thinned so that their tips spread evenly.
+
+        Uniform poses hardly ever reach deep between boxes. There the cells are smaller, and so get more of them.
+        """
+        scenario, count = self.environment.scenario, self.roadmap.vertices
+        solid, (low, high) = scenario.solid_clutter(), np.radians(scenario.arm.limits).T
+
+        def draw(part: slice) -> Floats:
+            poses = self.random(f"poses {part.start}").uniform(low, high, (part.stop - part.start, len(low)))
+            return poses[sweep(arm, solid, poses, poses)[1] > 0]
+
+        sweep(arm, solid, low[None], low[None])  # compile before the threads start
+        poses = np.vstack(parallel.in_parts("poses", min(_DRAWS * count, 4 * count + 10**7), 50_000, draw))
+        if len(poses) < count:
+            raise InputError(f"roadmap: only {len(poses)} random poses are free of walls and boxes; lower vertices")
+        tips = np.vstack([joints(arm, part)[:, -1] for part in np.array_split(poses, len(poses) // 10**5 + 1)])
+        boxes = solid.shadows[len(scenario.walls) :, 0]
+        corners = boxes[:, :2].min(axis=0, initial=np.inf), boxes[:, 2:].max(axis=0, initial=-np.inf)
+        margin = _MARGIN * arm.links.sum()
+        near = ((corners[0] - margin < tips) & (tips < corners[1] + margin)).all(axis=1)
+        places = (tips - arm.base) / arm.links.sum() * np.where(near, _FINE, _COARSE)[:, None]
+        cells = np.floor(places).astype(np.int64) @ [8 * _FINE, 2] + near
+        order = np.argsort(cells, kind="stable")
+        turn = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])  # its place among its cell's
+        return poses[order[np.sort(np.lexsort([order, turn])[:count])]]
+
+
+def _free(scenario: ArmScenario, name: str, pose: Floats) -> Floats:
+    arm, clutter = scenario.arm.arm(), scenario.clutter(np.zeros(1))
+    for count in range(clutter.walls + 1):
+        first_walls = Clutter(clutter.shadows[:count], clutter.tolerances[:count], count)
+        if sweep(arm, first_walls, pose[None], pose[None])[1] < 0:
+            what = f"the wall at {list(scenario.walls[count - 1].center)}" if count else "itself"
+            raise InputError(f"{SCENARIO}: the {name} is in collision: the arm touches {what}")
+    return pose
+
+
+def _check_target(scenario: ArmScenario, tip: Floats) -> None:
+    distance, reach = float(np.linalg.norm(tip - scenario.arm.base)), sum(scenario.arm.lengths)
+    if distance > reach:
+        raise InputError(
+            f"{SCENARIO}: the goal is unreachable: it is {distance:.3g} from the base; the arm is {reach:.3g} long"
+        )
+    for wall in scenario.walls:
+        if (np.abs(tip - wall.center) <= np.array(wall.size) / 2).all():
+            raise InputError(f"{SCENARIO}: the goal is unreachable: it lies in the wall at {list(wall.center)}")
+
+
+def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
+    """Free poses with the tip on the goal, by inverse kinematics from the nearest of `poses`. The safest is first."""
+    from scipy.optimize import least_squares  # every worker loads this module, and would wait for that one
+
+    arm, target, limits = scenario.arm.arm(), np.array(scenario.goal.tip), np.radians(scenario.arm.limits).T
+    nearest = np.argsort(np.linalg.norm(joints(arm, poses)[:, -1] - target, axis=1), kind="stable")[:_SEEDS]
+    fits = [least_squares(lambda pose: joints(arm, pose)[-1] - target, seed, bounds=limits) for seed in poses[nearest]]
+    found = np.reshape([fit.x for fit in fits if np.abs(fit.fun).max() < 1e-6 * arm.links.sum()], (-1, len(arm.links)))
+    untouched, checked = sweep(arm, clutter, found, found)
+    if not (checked > 0).any():
+        why = "touches a wall or itself" if len(found) else "breaks a joint's limit"
+        raise InputError(
+            f"{SCENARIO}: the goal is unreachable: every pose found with its tip at {target.tolist()} {why}"
+        )
+    return found[checked > 0][np.argsort(-untouched[checked > 0].sum(axis=1), kind="stable")]

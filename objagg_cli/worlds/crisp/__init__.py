@@ -1,0 +1,8 @@
+"""The CRISP surgical robot in a pleural cavity.
+
+It may import `worlds.world`, `worlds.planning`, `formats`, `drawing` and `search`, and no other world.
+"""
+
+from objagg_cli.moved import forwarded
+
+__getattr__ = forwarded(__name__)

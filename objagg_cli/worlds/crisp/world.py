@@ -1,0 +1,169 @@
+"""The CRISP robot in a pleural cavity: two tubes that a snare joins. Research software, not for clinical use."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+from scipy.spatial import KDTree
+
+from objagg_cli.errors import InputError
+from objagg_cli.formats.yaml_file import Section, in_place_or_file
+from objagg_cli.roadmap import Heuristic, Roadmap, Scene
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State
+from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.planning.prm import NearestPrm, both_ways
+from objagg_cli.worlds.planning.queries import FurtherQueries
+from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.world import SCENARIO, World
+
+_ROUND = 64  # motions that are tried together, from the tree as it stood before
+_TRIES = 60  # per vertex, before the growth gives up
+_ON_GOAL = 1.0  # mm
+_SAME_SHAPE = 0.01  # mm
+_DRAWN_CELL = 3.0  # mm: a picture gets one point per cube of this size
+
+
+class CrispEnvironment(Section):
+    kind: Literal["crisp"]
+    scenario: Annotated[CrispScenario, in_place_or_file(CrispScenario)]
+
+
+class DistanceShadows(Shadows):
+    """A region's smallest shadow is the surface itself, which the tubes are as likely to find nearer as further."""
+
+    max_risk: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    min_risk: Annotated[float, Field(gt=0, lt=1)] = 0.01
+
+
+class Growth(NearestPrm):
+    vertices: Annotated[int, Field(ge=2, le=1_000_000)] = 2000
+    step: PositiveFloat = 15  # the longest motion to a new vertex
+    spread: NonNegativeFloat = 3  # how far its configuration is drawn from one that aims both tubes at one place
+
+
+class CrispWorld(World):
+    environment: CrispEnvironment
+    shadows: DistanceShadows = DistanceShadows()
+    roadmap: Growth = Growth()
+    queries: FurtherQueries = FurtherQueries()
+    heuristic: Heuristic = "euclidean"
+
+    def files(self) -> list[Path]:
+        return [*self.environment.scenario.anatomy.files(), *super().files()]
+
+    def build(self) -> Roadmap:
+        scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
+        clouds, widths = scenario.anatomy.load(self.random("scene")), np.maximum(scores * scenario.std, 0)
+        robot = Robot(scenario, clouds, float(widths[-1]))
+        states, parents = self._grow(robot)
+        if scenario.goal:
+            _reach(robot, np.array(scenario.goal, float), states, parents)
+        configurations = np.array([state.configuration for state in states])
+        shapes = np.array([state.shape for state in states])
+        tips = shapes[:, 0, -1]
+        goal = len(states) - 1 if scenario.goal else int(np.linalg.norm(tips - tips[0], axis=1).argmax())
+
+        tree = np.column_stack([parents[1:], np.arange(1, len(states))])
+        pairs = np.unique(np.vstack([self.roadmap.connect(configurations, len(clouds) + 1), tree]), axis=0)
+        gaps = np.full((len(pairs), len(clouds)), np.nan)
+
+        def evaluate(part: slice) -> None:
+            start, end = (states[vertex] for vertex in pairs[part.start])
+            moved = robot.move(start, end.configuration)
+            if moved and np.abs(moved[0].shape - end.shape).max() < _SAME_SHAPE:  # and not another equilibrium
+                gaps[part] = moved[1]
+
+        seconds = parallel.time_edges(len(pairs), 1, evaluate)
+        kept = ~np.isnan(gaps[:, 0])
+        pairs, gaps, seconds = pairs[kept], gaps[kept], seconds[kept]
+        lengths = np.linalg.norm(configurations[pairs[:, 0]] - configurations[pairs[:, 1]], axis=1)
+        costs = np.column_stack([np.append(risks, 0.0)[np.searchsorted(widths, gaps)], lengths])
+        graph = both_ways(len(states), pairs, costs, list(clouds))
+        axes = np.sort(np.argsort(np.ptp(tips, axis=0))[1:])
+        scene = Scene(
+            description=scenario.description,
+            notes=["Research software, not for clinical use."],
+            credit="" if scenario.anatomy.regions else "synthetic anatomy",
+            axes=(f"{'xyz'[axes[0]]} (mm)", f"{'xyz'[axes[1]]} (mm)"),
+            length_unit="mm",
+        )
+        drawn = [_thinned(points) for points in clouds.values()]
+        return Roadmap(
+            graph,
+            "risk",
+            self.queries.after((0, goal), graph, tips, self.random("queries")),
+            tips[:, axes],
+            scene,
+            geometry_s=seconds,
+            configurations=configurations,
+            heuristic=self.heuristic,
+            arrays={
+                "tubes": shapes.astype(np.float32),
+                "cloud": np.vstack(drawn).astype(np.float32),
+                "region": np.repeat(np.arange(len(drawn)), list(map(len, drawn))).astype(np.int16),
+                "wall": np.array([list(clouds).index(scenario.anatomy.wall)]),
+                "axes": axes,
+            },
+        )
+
+    def _grow(self, robot: Robot) -> tuple[list[State], list[int]]:
+        """A rapidly exploring tree from the start, so that each shape is continued from a neighbour's."""
+        growth, random, states, parents = self.roadmap, self.random("roadmap"), [robot.start], [0]
+        points = np.vstack([surface.points for surface in robot.surfaces])
+        for _ in range(_TRIES * growth.vertices // _ROUND + 20):
+            places = random.uniform(points.min(axis=0), points.max(axis=0), (_ROUND, 3))
+            noise = random.normal(0, growth.spread, (_ROUND, 8))
+            tree = KDTree([state.configuration for state in states])
+
+            def attempt(
+                part: slice, places: Floats = places, noise: Floats = noise, tree: KDTree = tree
+            ) -> tuple[int, State] | None:
+                if robot.why_not(place := places[part.start]):
+                    return None
+                straight = np.linspace(robot.entries, place, 12, axis=1)
+                if robot.touched(robot.distances(straight[None])):
+                    return None
+                wanted = robot.aimed_at(place) + noise[part.start]
+                distance, parent = tree.query(wanted)
+                origin = states[parent].configuration
+                moved = robot.move(states[parent], origin + (wanted - origin) * min(1, growth.step / distance))
+                return moved and (int(parent), moved[0])
+
+            for parent, state in list(filter(None, parallel.in_parts(None, _ROUND, 1, attempt))):
+                if len(states) < growth.vertices:
+                    states.append(state)
+                    parents.append(parent)
+            parallel.report("shapes", len(states), growth.vertices)
+            if len(states) == growth.vertices:
+                return states, parents
+        raise InputError(
+            f"roadmap: the tubes have room for only {len(states)} of {growth.vertices} vertices; "
+            "move the start or the entry points, or lower vertices or step"
+        )
+
+
+def _reach(robot: Robot, goal: Floats, states: list[State], parents: list[int]) -> None:
+    """Add a vertex with its tip on the goal. Bent tubes miss where they aim, so the aim is corrected by the miss."""
+    misses = np.linalg.norm([state.tip - goal for state in states], axis=1)
+    for parent in np.argsort(misses, kind="stable")[:30].tolist():
+        origin, aim = states[parent], goal.copy()
+        offset = origin.configuration - robot.aimed_at(origin.tip)
+        for _ in range(20):
+            if robot.why_not(aim) or not (moved := robot.move(origin, robot.aimed_at(aim) + offset)):
+                break
+            if np.linalg.norm(moved[0].tip - goal) <= _ON_GOAL:
+                states.append(moved[0])
+                parents.append(parent)
+                return
+            aim += goal - moved[0].tip
+    raise InputError(
+        f"{SCENARIO}.goal: the goal is unreachable: the tubes touch a region, buckle or overstrain before they get "
+        f"there. The nearest tip is {misses.min():.0f} mm away, at {states[int(misses.argmin())].tip.round(1).tolist()}"
+    )
+
+
+def _thinned(points: Floats) -> Floats:
+    cells = np.floor((points - points.min(axis=0)) / _DRAWN_CELL).astype(np.int64) @ [1 << 40, 1 << 20, 1]
+    return points[np.unique(cells, return_index=True)[1]]

@@ -1,0 +1,8 @@
+"""A point robot among rectangles of uncertain size.
+
+It may import `worlds.world`, `worlds.planning`, `formats`, `drawing` and `search`, and no other world.
+"""
+
+from objagg_cli.moved import forwarded
+
+__getattr__ = forwarded(__name__)
