@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +12,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.experiment import machine
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
+from objagg_cli.experiment.saving import begin, resume
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
 from objagg_cli.experiment.workers import local
 from objagg_cli.formats.model_file import ModelSource
@@ -72,27 +72,10 @@ class Experiment:
 
     def save(self) -> Path | None:
         """Write the manifest and a new roadmap. Returns where an earlier folder was moved to, if one was."""
-        config, store = self.config, self.store
         if self.build_s is None:
-            store.drop_torn_line()
-            if self.has_more_queries:
-                store.write_facts(self.roadmap)
-            identity = {"identity": config.identity()} if self.has_more_queries else {}
-            store.write_manifest({**store.manifest(), "config": config.resolved(), **identity})
+            resume(self.store, self.config, self.roadmap, has_more_queries=self.has_more_queries)
             return None
-        manifest = {
-            "created": datetime.now(UTC).isoformat(timespec="seconds"),
-            "config": config.resolved(),
-            "swept": config.swept and {"key": config.swept[0], "value": config.swept[1]},
-            "objectives": self.model.objectives,
-            "build_s": self.build_s,
-            "versions": machine.versions(),
-            "machine": machine.describe(),
-            "identity": config.identity(),
-        }
-        moved = store.move_aside() if store.is_occupied() else None
-        store.create(manifest, self.roadmap)
-        return moved
+        return begin(self.store, self.config, self.roadmap, self.model, self.build_s)
 
     def execute(self) -> Iterator[Record]:
         """Each pending run's record, once it is stored."""

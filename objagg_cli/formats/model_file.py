@@ -1,14 +1,11 @@
 """Cost models by name: a built-in one, or `FILE.py:NAME` for a user's. Such a file is code, and is run."""
 
-import linecache
-import sys
-import traceback
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 
 from objagg_cli.errors import InputError, lookup, unknown
+from objagg_cli.formats.code_file import run_file
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
@@ -47,20 +44,7 @@ def find_model(reference: str) -> type[CostModel]:
 
 @cache
 def _run(source: ModelSource) -> type[CostModel]:
-    module = ModuleType(f"objagg_model_{abs(hash(source))}")
-    module.__file__, sys.modules[module.__name__] = source.file, module
-    linecache.cache[source.file] = len(source.text), None, source.text.splitlines(keepends=True), source.file
-    sys.path.append(str(Path(source.file).resolve().parent))  # for the modules beside it
-    try:
-        exec(compile(source.text, source.file, "exec"), vars(module))
-    except SyntaxError as error:
-        raise InputError(f"{error.filename}:{error.lineno}: {error.msg}") from None
-    except Exception as error:
-        line = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.file]
-        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        raise InputError(f"{source.file}{''.join(f':{n}' for n in line[-1:])}: {kind}{error}") from None
-    finally:
-        sys.path.pop()
+    module = run_file(source.file, source.text)
     models = {name: value for name, value in vars(module).items() if isinstance(value, Model)}
     if not models:
         raise InputError(f"{source.file}: it defines no model; expected a line like {source.name} = Model(extend, ...)")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -30,6 +31,7 @@ class Results:
     records: dict[Run, Record]
     runs: pd.DataFrame  # a row per run that did not fail. Where `finished` is false, `search_s` is a lower bound
     clock: str = "search"  # what the column `search_s` of `runs` holds
+    folder: Path | None = None
 
     @classmethod
     def read(cls, store: Store) -> "Results":
@@ -47,7 +49,7 @@ class Results:
         ]
         name = manifest["config"]["name"] + (f"/{store.folder.resolve().name}" if manifest["swept"] else "")
         runs = pd.DataFrame(rows, columns=[*_COLUMNS, *_OPTIONAL]).astype({"finished": bool})
-        return cls(name, manifest, roadmap, records, runs)
+        return cls(name, manifest, roadmap, records, runs, folder=store.folder)
 
     @property
     def has_geometry(self) -> bool:
