@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.graph import VertexId
 from objagg_cli.search.labels.words import Floats, Indices
 
@@ -42,3 +42,11 @@ def wanted(names: Sequence[str], choose: Choice | None, origin: object) -> list[
         return sorted(set(choose(names))) if choose else list(range(len(names)))
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
+
+
+def place_of(name: str, names: Sequence[str], option: str) -> int:
+    """Where a column that the user named in `option` is among `names`, in any letter case."""
+    folded = [other.casefold() for other in names]
+    if name.casefold() not in folded:
+        raise InputError(f"{option}: {unknown('column', name, names)}")
+    return folded.index(name.casefold())

@@ -10,7 +10,7 @@ import numpy as np
 from objagg_cli import limits
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs import dimacs, edge_list, graphml
-from objagg_cli.formats.graphs.edges import Edges
+from objagg_cli.formats.graphs.edges import Choice, Edges
 from objagg_cli.formats.maps.read import is_map
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.formats.text import suffix_of
@@ -30,18 +30,29 @@ def read_model(
     safety: bool = False,
     undirected: bool = False,
     groups: Mapping[str, Sequence[str]] | None = None,
+    aside: str = "",
 ) -> CostModel:
     """The graph in `paths` under the cost model named `model`. A suffix that no reader has means an edge list.
 
     `safety` says that the files hold 1 − risk. `undirected` adds every edge's reverse. `groups` has the columns
-    of each group of obstacles.
+    of each group of obstacles. `aside` names a column that is no cost.
     """
-    kind, suffix = find_model(model), suffix_of(paths[0])
+    kind = find_model(model)
+
+    def choose(names: Sequence[str]) -> list[int]:
+        offered = [i for i, name in enumerate(names) if name.casefold() != aside.casefold()]
+        return [offered[i] for i in kind.choose_columns([names[i] for i in offered])]
+
+    edges = read_edges(paths, choose)
+    return prepare_model(edges, kind, paths[0], safety=safety, undirected=undirected, groups=groups)
+
+
+def read_edges(paths: Sequence[Path], choose: Choice) -> Edges:
     if is_map(paths[0], model="none"):
         raise InputError(f"{paths[0]} is a map; an experiment on it has the kind roads")
-    by_name = partial(_READERS_BY_NAME.get(suffix, edge_list.read), choose=kind.choose_columns)
-    edges = READERS.get(suffix, by_name)(paths)
-    return prepare_model(edges, kind, paths[0], safety=safety, undirected=undirected, groups=groups)
+    suffix = suffix_of(paths[0])
+    by_name = partial(_READERS_BY_NAME.get(suffix, edge_list.read), choose=choose)
+    return READERS.get(suffix, by_name)(paths)
 
 
 def prepare_model(
