@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from objagg_cli.drawing.style import new_figure
-from objagg_cli.report.results import Results
+from objagg_cli.report.results import Ends, Results
 from objagg_cli.units import query_name
 from objagg_cli.worlds.pictures import pictures_of
 
@@ -41,8 +41,10 @@ def payload(results: Results) -> str:
             paths.append({"cost": point["cost"], "hidden": hidden, "lines": drawn, "edges": len(point["path"]) - 1})
         return known[key]
 
+    opening = max(solved, key=lambda query: _span(results, query))
+    shown = solved[:_MOST_QUERIES] if opening in solved[:_MOST_QUERIES] else [*solved[: _MOST_QUERIES - 1], opening]
     queries, width = [], 0
-    for query in solved[:_MOST_QUERIES]:
+    for query in shown:
         fronts = []
         for eps in results.eps:
             if record := results.solved(query, eps):
@@ -52,7 +54,14 @@ def payload(results: Results) -> str:
         queries.append({"name": query_name(*query), "fronts": fronts})
     names = results.model.name_hidden(roadmap.graph) or [f"hidden cost {i + 1}" for i in range(width)]
     data = {"objectives": results.objectives, "hidden": names, "scene": scene, "queries": queries, "paths": paths}
-    return base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 4, mtime=0)).decode()
+    text = json.dumps({**data, "opening": shown.index(opening)}, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()
+
+
+def _span(results: Results, query: Ends) -> float:
+    """How wide a trade-off the query's finest front offers: the range of its first cost, which the plot opens on."""
+    record = next(filter(None, (results.solved(query, eps) for eps in results.eps)))
+    return float(np.ptp([point["cost"][0] for point in record["front"]]))
 
 
 def _steps(pixels: Any) -> list[int]:

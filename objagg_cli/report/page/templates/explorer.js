@@ -1,4 +1,4 @@
-// The front explorer. Each .explorer holds its data as gzipped JSON, which report/explorer.py writes.
+// The front explorer. Each .explorer holds its data as gzipped JSON, which report/page/explorer.py writes.
 "use strict";
 
 const SVG = "http://www.w3.org/2000/svg";
@@ -112,6 +112,7 @@ function explore(root, data) {
   }
 
   fill(query, data.queries.map((each) => each.name));
+  query.value = data.opening;
   fill(across, data.objectives.slice(0, Math.max(data.objectives.length - 1, 1)));
   across.parentElement.hidden = data.objectives.length <= 2;
   if (!data.scene) scene.remove();
