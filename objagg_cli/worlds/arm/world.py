@@ -37,6 +37,7 @@ class ArmWorld(World):
 
     def build(self) -> Roadmap:
         scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
+        self.roadmap.check(len(scenario.boxes) + 1)
         arm, clutter = scenario.arm.arm(), scenario.clutter(scores)
         given = [_free(scenario, "start", np.radians(scenario.start))]
         if scenario.goal.tip:

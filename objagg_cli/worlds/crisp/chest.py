@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from objagg_cli.search.labels.words import Floats
 
 WALL = "chest wall"
+REGIONS = 3
 _SPACING = 2.0  # mm between points
 _BUMPS, _ROUGHNESS = 6, 0.012  # waves on each surface, and the height of one as a share of the radius
 

@@ -11,6 +11,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.roadmap import Heuristic, Roadmap, Scene
 from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.crisp import chest
 from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State
 from objagg_cli.worlds.planning import parallel
 from objagg_cli.worlds.planning.prm import NearestPrm, both_ways
@@ -55,6 +56,7 @@ class CrispWorld(World):
 
     def build(self) -> Roadmap:
         scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
+        self.roadmap.check((len(scenario.anatomy.regions) or chest.REGIONS) + 1)
         clouds, widths = scenario.anatomy.load(self.random("scene")), np.maximum(scores * scenario.std, 0)
         robot = Robot(scenario, clouds, float(widths[-1]))
         states, parents = self._grow(robot)

@@ -64,6 +64,7 @@ class InspectionWorld(World):
 
     def build(self) -> Roadmap:
         scenario = self.environment.scenario
+        self.roadmap.check(scenario.pois + 1)
         ring = shapely.LinearRing(scenario.structure)
         pois = shapely.get_coordinates(
             ring.interpolate((np.arange(scenario.pois) + 0.5) / scenario.pois, normalized=True)

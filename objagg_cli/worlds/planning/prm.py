@@ -30,6 +30,14 @@ class Prm(Section):
             raise ValueError("give degree or radius, not both")
         return self
 
+    def check(self, sides: Floats, costs: int) -> None:
+        """Refuse a roadmap in a rectangle that would be too large, by the number of edges to be expected."""
+        (width, height), reach = sides, self._reach(sides)
+        across = min(reach, width) * (np.arange(1000) + 0.5) / 1000  # between two uniform points
+        up = np.minimum(np.sqrt(reach**2 - across**2) / height, 1)
+        share = np.mean(2 * (1 - across / width) * up * (2 - up)) * min(reach / width, 1)
+        _check_size(self.vertices * (self.vertices - 1) * float(share), costs)
+
     def sample(self, low: Floats, high: Floats, random: np.random.Generator) -> Floats:
         """Uniform points, numbered so that neighbours lie near each other in memory too."""
         if not self.radius:
@@ -56,10 +64,14 @@ class NearestPrm(Section):
     vertices: Annotated[int, Field(ge=2, le=1_000_000)] = 5000
     degree: Annotated[int, Field(ge=1, le=1000)] = 12
 
+    def check(self, costs: int) -> None:
+        """Refuse a roadmap that would be too large. A world calls this before it samples anything."""
+        _check_size(self.vertices * min(self.degree + 1, self.vertices), costs)
+
     def connect(self, points: Floats, costs: int) -> Indices:
         """Each pair of neighbours once, in order. An edge is to have so many `costs`."""
+        self.check(costs)
         count = min(self.degree + 1, len(points))
-        _check_size(len(points) * count, costs)
         nearest = KDTree(points).query(points, k=list(range(1, count + 1)))[1]
         pairs = np.sort(np.column_stack([np.repeat(np.arange(len(points)), count), nearest.ravel()]), axis=1)
         return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0).astype(np.int32)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from objagg_cli.formats.yaml_file import Section
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.planning.obstacles import Bounds, Rectangle, obstacle_names
 
 _CANDIDATES = 3
@@ -27,10 +28,12 @@ class Generated(Section):
     obstacles: Annotated[int, Field(gt=0, le=10_000)]
     area: PositiveFloat = 290  # per obstacle
 
+    def sides(self) -> Floats:
+        return np.array([1.4, 1.0]) * math.sqrt(self.obstacles * self.area / 1.4)
+
     def scenario(self, random: np.random.Generator) -> Scenario:
         """Two blocks to each wall. Each goes to the roomiest of a few random places, so that few pile up."""
-        sides = np.array([1.4, 1.0]) * math.sqrt(self.obstacles * self.area / 1.4)
-        centers, obstacles = np.empty((0, 2)), []
+        sides, centers, obstacles = self.sides(), np.empty((0, 2)), []
         for i in range(self.obstacles):
             places = random.uniform(0, sides, (_CANDIDATES, 2))
             room = np.linalg.norm(places[:, None] - centers, axis=2).min(axis=1, initial=np.inf)

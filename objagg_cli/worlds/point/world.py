@@ -35,11 +35,18 @@ class PointWorld(World):
     roadmap: Prm = Prm()
     heuristic: Heuristic = "graph"
 
-    def build(self) -> Roadmap:
+    def scenario(self) -> Scenario:
         generate = self.environment.generate
         scenario = generate.scenario(self.random("scene")) if generate else self.environment.scenario
         assert scenario is not None
+        return scenario
+
+    def build(self) -> Roadmap:
+        if generate := self.environment.generate:  # placing many obstacles takes a while
+            self.roadmap.check(generate.sides(), generate.obstacles + 1)
+        scenario = self.scenario()
         low, high = np.array([scenario.bounds.x, scenario.bounds.y], float).T
+        self.roadmap.check(high - low, len(scenario.obstacles) + 1)
         ends = np.array(self.queries.points()).reshape(-1, 2)
         for end in ends:
             if (end < low).any() or (end > high).any():
