@@ -15,6 +15,8 @@ import numba
 from numba.core import event
 from numba.extending import overload
 
+from objagg_cli.search.disk_cache import cached
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -34,7 +36,7 @@ def kernel(function: F) -> F:
     function, so a digest of the whole package in that name covers the helpers too.
     """
     function.__qualname__ += f"_{_source_digest()}"
-    return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    return cast(F, cached(numba.njit(nogil=True, **_OPTIONS)(function)))
 
 
 def inlined(function: F) -> F:
