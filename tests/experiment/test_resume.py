@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from objagg_cli.experiment.plan import Limits
-from objagg_cli.experiment.store import FORMAT, Run, Store
+from objagg_cli.experiment.store import Run, Store
 from objagg_cli.experiment.workers import local as workers
 from tests.conftest import ROOT
 
@@ -207,6 +207,6 @@ def test_results_of_format_1_open_and_resume(objagg):
     assert "All 2 runs are done" in objagg("run", "old/first_roads.yaml", "--out", "old").err
     more = ["--set", "eps=[0, 0.1, 0.5]", "--set", "queries.count=3", "--jobs", 1]
     result = objagg("run", "old/first.yaml", "--out", "old", *more)
-    assert (result.status, store.manifest()["format"]) == (0, FORMAT)
+    assert (result.status, store.manifest()["format"]) == (0, 1)
     assert "15 of 27 runs to do" in result.err
     assert before.items() <= store.records().items()
