@@ -22,6 +22,7 @@ from objagg_cli.formats.model_file import ModelSource
 
 GRACE_S = 5.0  # a search stops itself at its timeout; a worker that takes this and a tenth more is killed
 _PREPARING_S = 1800.0
+_OUTSIDE_S = 3600.0  # `job` holds an outside solver to its limits, and gives it time to read its files
 _ATTEMPTS = 2  # a process may die of something that has nothing to do with its run
 Task: TypeAlias = Callable[[Path, Run, Limits], Record]
 
@@ -32,8 +33,11 @@ class Worker:
     Each has a pool of its own. Processes of one pool share a lock, which one that is killed can take with it.
     """
 
-    def __init__(self, folder: Path, variants: Sequence[str], source: ModelSource | None) -> None:
-        self._setting = folder, variants, source
+    def __init__(
+        self, folder: Path, variants: Sequence[str], source: ModelSource | None, programs: Sequence[Any] = ()
+    ) -> None:
+        self._setting = folder, variants, source, *([programs] if programs else [])
+        self._outside = {program.name for program in programs}
         self._pool: Any = None
         self._lock, self.closed = Lock(), False
 
@@ -48,6 +52,7 @@ class Worker:
         began = perf_counter()
         try:
             pool, patience = self._started(), 1.1 * limits.timeout + GRACE_S
+            patience += _OUTSIDE_S * (run.solver in self._outside)
             began, arguments = perf_counter(), [task, self._setting[0], run, limits]
             record: Record = pool.schedule(job.capped, arguments, timeout=patience).result(patience + 60)
         except Exception as error:
@@ -106,10 +111,11 @@ def execute(
     jobs: int,
     task: Task = answer,
     source: ModelSource | None = None,
+    programs: Sequence[Any] = (),
 ) -> Iterator[Record]:
     """A record for each run, as they finish. A run that hangs or crashes its worker gets one too."""
     variants = sorted({run.solver for run in runs})
-    workers = [Worker(store.folder, variants, source) for _ in range(min(jobs, len(runs)))]
+    workers = [Worker(store.folder, variants, source, programs) for _ in range(min(jobs, len(runs)))]
     pending: SimpleQueue[Run | None] = SimpleQueue()
     finished: SimpleQueue[Record | BaseException] = SimpleQueue()
     for run in [*runs, *[None] * len(workers)]:
