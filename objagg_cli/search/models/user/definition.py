@@ -1,9 +1,11 @@
 """What a user writes."""
 
+import math
 import re
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -28,6 +30,7 @@ class Model:
     start: Sequence[float] | None = None  # the hidden costs before any edge; by default a zero per column
     objectives: Sequence[str] | None = None  # a name per solution cost
     shortcuts: bool = True  # whether to use what samples show: that one cost is a length, or is a hidden cost
+    parameters: Mapping[str, float] | None = None  # numbers that the functions take by name, and their defaults
 
     def __post_init__(self) -> None:
         for name in ("extend", "aggregate", "bound")[: 2 + (self.bound is not None)]:
@@ -37,6 +40,15 @@ class Model:
             value = getattr(self, name)
             if value is not None and (isinstance(value, str) or not hasattr(value, "__len__") or not len(value)):
                 raise InputError(f"Model: {name} is {value!r}; expected a list with an item per cost")
+
+
+def numbers_by_name(parameters: Mapping[str, Any] | None) -> dict[str, float]:
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters is {parameters!r}; expected names and numbers, as in {{'capacity': 40}}")
+    for name, value in (parameters or {}).items():
+        if not isinstance(name, str) or not isinstance(value, Real) or math.isnan(value):
+            raise InputError(f"parameter {name} is {value!r}; expected a number")
+    return {name: float(value) for name, value in (parameters or {}).items()}
 
 
 def plain(function: Function) -> Function:

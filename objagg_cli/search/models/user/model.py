@@ -1,6 +1,7 @@
 """A user's model as a CostModel."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
@@ -14,7 +15,7 @@ from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Words, as_mas
 from objagg_cli.search.model import SUM_ROUNDING, CostModel
 from objagg_cli.search.models.user import rules, samples
 from objagg_cli.search.models.user.compiled import adapt
-from objagg_cli.search.models.user.definition import Model, place_of
+from objagg_cli.search.models.user.definition import Model, numbers_by_name, place_of
 from objagg_cli.search.models.user.rules import UserRules
 
 NAME = "user"
@@ -25,6 +26,7 @@ class UserModel(CostModel):
 
     name = NAME
     definition: ClassVar[Model]
+    maximised: tuple[int, ...] = ()
 
     def __init__(self, graph: Graph) -> None:
         graph, given = self._chosen(graph), self.definition
@@ -127,6 +129,17 @@ class UserModel(CostModel):
         return hidden, np.reshape(costs, (len(hidden), self.shape.costs))
 
 
+def model_class(definition: Model, parameters: Mapping[str, float] | None = None) -> type[UserModel]:
+    """`parameters` replace the definition's own values."""
+    values, known = numbers_by_name(parameters), definition.parameters or {}
+    for name in values:
+        if name not in known:
+            raise InputError(unknown("parameter", name, known) if known else f"parameter {name}: the model has none")
+    return _subclass(definition, tuple(sorted(values.items())))
+
+
 @cache
-def model_class(definition: Model) -> type[UserModel]:
+def _subclass(definition: Model, values: tuple[tuple[str, float], ...]) -> type[UserModel]:
+    if values:
+        definition = replace(definition, parameters={**(definition.parameters or {}), **dict(values)})
     return type(UserModel.__name__, (UserModel,), {"definition": definition})
