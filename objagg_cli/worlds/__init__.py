@@ -14,6 +14,7 @@ WORLDS: "Registry[type[World]]" = Registry(
     "objagg.worlds",
     {
         "point": "objagg_cli.worlds.point.world:PointWorld",
+        "paper": "objagg_cli.worlds.paper.world:PaperWorld",
         "arm": "objagg_cli.worlds.arm.world:ArmWorld",
         "crisp": "objagg_cli.worlds.crisp.world:CrispWorld",
         "roads": "objagg_cli.worlds.roads.world:RoadsWorld",
