@@ -39,6 +39,10 @@ class Registry(MutableMapping[str, T]):
                 raise InputError(f"{name} is installed as {reference}, which cannot be loaded ({problem})") from None
         return self._loaded[name]
 
+    def at_hand(self, name: str) -> T | None:
+        """The entry, unless it takes another package's code to load it."""
+        return self[name] if name in self.bundled or name in self._loaded else None
+
     def __setitem__(self, name: str, value: T) -> None:
         self._loaded[name] = value
 

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from objagg_cli.cli.options import Assignments, Config, Memory
+from objagg_cli.units import parse_duration
 
 
 def run(
@@ -19,6 +20,10 @@ def run(
     dry_run: Annotated[bool, Option("--dry-run", help="Show the runs and the worst-case time, then stop.")] = False,
     fresh: Annotated[bool, Option("--fresh", help="Move earlier results aside and start again.")] = False,
     cluster: Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")] = None,
+    budget: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Such as 10m: short timeouts first, then longer ones while time is left."),
+    ] = None,
 ) -> None:
     """Build roadmaps and race the solvers on them.
 
@@ -27,9 +32,28 @@ def run(
     from objagg_cli.cli.commands.run import run_configs
 
     limits = {key: value for key, value in {"timeout": timeout, "memory": memory}.items() if value is not None}
-    raise typer.Exit(
-        run_configs(configs, assignments or [], limits, out, jobs, dry_run=dry_run, fresh=fresh, cluster=cluster)
-    )
+    how = {"dry_run": dry_run, "fresh": fresh}
+    seconds = None if budget is None else parse_duration(budget)
+    raise typer.Exit(run_configs(configs, assignments or [], limits, out, jobs, cluster=cluster, budget=seconds, **how))
+
+
+def reproduce(
+    budget: Annotated[
+        str, Option(metavar="TIME", help="Such as 90m or 2h, on a machine that is otherwise idle.")
+    ] = "30m",
+    out: Annotated[Path, Option(metavar="DIR", help="Results and the report go here.")] = Path("results"),
+    data: Annotated[
+        Path | None, Option(metavar="DIR", help="A checkout of the authors' repository, in place of a download.")
+    ] = None,
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="Workers. By default, one per core.")] = None,
+) -> None:
+    """Run the paper's experiments, and report on its claims.
+
+    The time goes first to the runs that can settle a claim. Run it again to go on from there.
+    """
+    from objagg_cli.cli.commands import reproduce as command
+
+    raise typer.Exit(command.reproduce(parse_duration(budget), out, data, jobs))
 
 
 def report(

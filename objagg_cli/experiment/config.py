@@ -3,16 +3,17 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, WrapValidator, field_validator
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError, lookup, unknown
 from objagg_cli.experiment.store import is_folder_name, variant
+from objagg_cli.experiment.workers.programs import Program
 from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.formats.text import read_bytes
 from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_value, read_document, short_form
@@ -22,16 +23,26 @@ from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import SOLVERS, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
+from objagg_cli.worlds.own import WorldFile, installed_world
 from objagg_cli.worlds.world import World
 
 _Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))
+
+
+def _name_or_program(entry: Any, validate: Callable[[Any], Any]) -> Any:
+    if not isinstance(entry, str | dict | Program):
+        raise ValueError(f"expected a solver's name, or {{name: …, command: […]}} (found {entry!r:.60})")
+    return validate(entry) if isinstance(entry, str) else Program.model_validate(entry)
+
+
+_Solver = Annotated[str | Program, WrapValidator(_name_or_program)]
 
 
 class Settings(Section):
     """The keys that can change without changing the roadmap or the queries."""
 
     name: Annotated[str, Field(coerce_numbers_to_str=True)]
-    solvers: Annotated[list[str], Field(min_length=1), OneOrMore] = list(SOLVERS)
+    solvers: Annotated[list[_Solver], Field(min_length=1), OneOrMore] = list(SOLVERS)
     eps: Annotated[list[NonNegativeFloat], Field(min_length=1), _Distinct, OneOrMore] = [0.0]
     eps_on: Annotated[list[str], _Distinct, OneOrMore] = []  # solution costs; by default the length
     algorithms: Annotated[list[str], Field(min_length=1), _Distinct, OneOrMore] = [DEFAULT_ALGORITHM]
@@ -51,8 +62,11 @@ class Settings(Section):
 
     @field_validator("solvers")
     @classmethod
-    def _known(cls, names: list[str]) -> list[str]:
-        return list(dict.fromkeys(map(solver_name, names)))
+    def _known(cls, entries: list[str | Program]) -> list[str | Program]:
+        names = [entry.name.casefold() for entry in entries if isinstance(entry, Program)]
+        if len(set(names)) < len(names):
+            raise ValueError("two programs have the same name")
+        return list(dict.fromkeys(solver_name(entry) if isinstance(entry, str) else entry for entry in entries))
 
     @field_validator("algorithms")
     @classmethod
@@ -68,8 +82,15 @@ class Settings(Section):
         return values
 
     def variants(self) -> list[str]:
-        """Each solver with each algorithm."""
-        return [variant(solver, algorithm) for algorithm in self.algorithms for solver in self.solvers]
+        """Each of our own solvers with each algorithm, then the programs."""
+        own = [variant(solver, algorithm) for algorithm in self.algorithms for solver in self.own_solvers()]
+        return own + [program.name for program in self.programs()]
+
+    def own_solvers(self) -> list[str]:
+        return [entry for entry in self.solvers if isinstance(entry, str)]
+
+    def programs(self) -> list[Program]:
+        return [entry for entry in self.solvers if isinstance(entry, Program)]
 
 
 @dataclass(frozen=True)
@@ -81,6 +102,7 @@ class Config:
     world: World
     swept: tuple[str, Any] | None = None  # the key, and its value here
     folder_name: str = ""  # of that subfolder
+    world_file: WorldFile | None = None  # for a user's own world
 
     @property
     def folder(self) -> Path:
@@ -88,22 +110,22 @@ class Config:
 
     def build(self) -> Roadmap:
         try:
-            roadmap = self.world.build()
+            roadmap = self.world_file.build(self.world) if self.world_file else self.world.build()
         except InputError as error:
             if str(error).split(":")[0] in type(self.world).model_fields:
                 raise InputError(f"{self.path}: {error}") from None
             raise
-        return replace(roadmap, model=self.model_source(roadmap).load().name)
+        name = self.model_source(roadmap).load().name
+        return replace(roadmap, model=name) if self.world.model_name() else roadmap
 
     def model_source(self, roadmap: Roadmap) -> ModelSource:
-        chosen = self.world.model_name()
-        return ModelSource.read(chosen) if chosen else ModelSource(roadmap.model)
+        return ModelSource.read(self.world.model_name() or roadmap.model, self.world.parameters)
 
     def check_solvers(self, roadmap: Roadmap) -> None:
         """That the solvers and `eps_on` suit the roadmap's model."""
         model = self.model_source(roadmap).load()
         try:
-            for name in self.settings.solvers:
+            for name in self.settings.own_solvers():
                 solver_name(name, model)
             model.costs_named(model.name_objectives(roadmap.graph), self.settings.eps_on)
         except InputError as error:
@@ -111,7 +133,9 @@ class Config:
 
     def resolved(self) -> dict[str, Any]:
         """Every key, with defaults filled in and the scenario in place."""
-        return {**self.settings.model_dump(mode="json"), **self.world.model_dump(mode="json")}
+        keys = {**self.settings.model_dump(mode="json"), **self.world.model_dump(mode="json")}
+        programs = [entry for entry in keys["solvers"] if isinstance(entry, dict)]
+        return keys | ({"solvers": self.settings.own_solvers(), "programs": programs} if programs else {})
 
     def identity(self) -> dict[str, Any]:
         """What decides the roadmap, the queries and the meaning of a run, by dotted key. A file counts by content."""
@@ -120,6 +144,8 @@ class Config:
         if file:
             digests[f"{file}:{name}"] = f"{_digest(file)}, model {name}"
         values = _flatten(self.world.model_dump(mode="json", exclude_defaults=True))
+        if self.world_file:
+            values["environment.kind"] = f"{self.world_file.name} of a file with digest {_digest(self.world_file.path)}"
         if (eps_on := sorted(name.casefold() for name in self.settings.eps_on)) not in ([], ["length"]):
             values["eps_on"] = ", ".join(eps_on)
         return {
@@ -200,15 +226,20 @@ def _part(document: Document, model: type[Section]) -> Document:
 def _validate(document: Document) -> Config:
     environment = document.data.get("environment")
     kind = environment.get("kind") if isinstance(environment, dict) else None
-    worlds = [WORLDS[kind]] if isinstance(kind, str) and kind in WORLDS else list(WORLDS.values())
-    known = list(dict.fromkeys([*Settings.model_fields, *(key for world in worlds for key in world.model_fields)]))
+    try:
+        file = WorldFile.named(kind, document.locate) if isinstance(kind, str) else None
+        world = file.load() if file else installed_world(kind)
+    except InputError as error:
+        raise document.fault(["environment", "kind"], str(error)) from None
+    worlds = [world] if world else [WORLDS[name] for name in WORLDS.bundled]
+    known = list(dict.fromkeys([*Settings.model_fields, *(key for each in worlds for key in each.model_fields)]))
     for key in document.data:
         if key not in known:
             raise InputError(f"{document.place([str(key)])}: {unknown('key', key, known)}")
     if kind is None:
-        raise document.fault(["environment"], f"expected a mapping whose kind is one of: {', '.join(WORLDS)}")
-    if len(worlds) > 1:
+        expected = f"expected a mapping whose kind is FILE.py:NAME, or one of: {', '.join(WORLDS)}"
+        raise document.fault(["environment"], expected)
+    if world is None:
         raise document.fault(["environment", "kind"], unknown("kind", kind, WORLDS))
-    return Config(
-        document.path, _part(document, Settings).validate(Settings), _part(document, worlds[0]).validate(worlds[0])
-    )
+    settings = _part(document, Settings).validate(Settings)
+    return Config(document.path, settings, _part(document, world).validate(world), world_file=file)

@@ -8,6 +8,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import dimacs
 from objagg_cli.formats.table import inert
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
 
@@ -23,6 +24,13 @@ def check_target(folder: Path) -> None:
             raise InputError(f"{folder} already holds {path.name}; export to a new or empty folder")
 
 
+def cost_files(graph: Graph, folder: Path) -> list[Path]:
+    digits = len(str(len(graph.columns) - 1))
+    return [
+        folder / "{:0{}}_{}.gr".format(i, digits, re.sub(r"\W+", "_", name)) for i, name in enumerate(graph.columns)
+    ]
+
+
 def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
     """Write a DIMACS file per cost, named so that they sort in cost order, with vertices numbered from 1."""
     graph = roadmap.graph
@@ -30,9 +38,8 @@ def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
         raise InputError(f"--safety applies to risks, and the {roadmap.model} model has none")
     folder.mkdir(parents=True, exist_ok=True)
     last = len(graph.columns) - 1
-    for i, name in enumerate(graph.columns):
+    for i, (name, path) in enumerate(zip(graph.columns, cost_files(graph, folder), strict=True)):
         flipped = safety and i < last
-        path = folder / "{}_{}.gr".format(str(i).zfill(len(str(last))), re.sub(r"\W+", "_", name))
         costs = (1 - graph.costs[:, i]).round(15) if flipped else graph.costs[:, i]
         comment = f"1 - risk of {name}" if flipped else name
         dimacs.write(path, graph.source + 1, graph.target + 1, costs, len(graph.ids), comment)

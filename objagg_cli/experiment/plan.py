@@ -10,6 +10,7 @@ from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.store import Record, Run, Store
 from objagg_cli.roadmap import Roadmap
 
+REFEREE = "objagg-plus", 0.0  # the run that an outside solver's fronts are checked against
 _ADVICE = "Add --fresh to move it aside, or choose another name or --out"
 
 
@@ -23,17 +24,15 @@ def all_runs(config: Config, roadmap: Roadmap) -> list[Run]:
     """Query by query, so that a sweep cut short still holds whole comparisons."""
     name, settings, variants = roadmap.graph.name, config.settings, config.settings.variants()
     input_limits.check(len(roadmap.queries) * len(settings.eps) * len(variants), input_limits.RUNS, config.path, "runs")
-    return [
-        Run(roadmap.graph.ids[start], name(goal), variant, eps)
-        for start, goal in roadmap.queries
-        for eps in settings.eps
-        for variant in variants
-    ]
+    per_query = [(variant, eps) for eps in settings.eps for variant in variants]
+    if settings.programs() and REFEREE not in per_query:
+        per_query.insert(0, REFEREE)
+    return [Run(roadmap.graph.ids[start], name(goal), *rest) for start, goal in roadmap.queries for rest in per_query]
 
 
-def is_needed(record: Record | None, limits: Limits) -> bool:
-    """Whether a run is missing, failed, or stopped at a limit that is now clearly higher."""
-    if record is None or record["status"] == "error":
+def is_needed(record: Record | None, limits: Limits, program: str | None = None) -> bool:
+    """Whether a run is missing, failed, stopped at a limit that is now clearly higher, or came from another program."""
+    if record is None or record["status"] == "error" or record.get("program") != program:
         return True
     if record["status"] == "memory":
         return bool(limits.memory > 1.1 * record.get("memory_limit", 0))  # the default limit varies with free memory

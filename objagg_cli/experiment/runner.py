@@ -1,6 +1,6 @@
 """One experiment from start to end: find or build its roadmap, then do and store the runs that it lacks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +11,13 @@ from time import perf_counter
 from objagg_cli.errors import InputError
 from objagg_cli.experiment import machine
 from objagg_cli.experiment.config import Config
+from objagg_cli.experiment.export import cost_files
 from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
 from objagg_cli.experiment.saving import begin, resume
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
 from objagg_cli.experiment.workers import local
-from objagg_cli.formats.model_file import ModelSource
+from objagg_cli.experiment.workers.programs import Entrant
+from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.solvers import warm_up
@@ -35,6 +37,7 @@ class Experiment:
     pending: list[Run]
     cluster: str | None = None  # the address of a scheduler
     has_more_queries: bool = False  # than the stored roadmap
+    entrants: Sequence[Entrant] = ()  # the outside solvers
 
     @classmethod
     def plan(
@@ -53,8 +56,22 @@ class Experiment:
             config.settings.timeout, config.settings.memory or (0 if cluster else machine.memory_share(jobs))
         )
         records, runs = store.records() if resumed else {}, all_runs(config, roadmap)
-        pending = [run for run in runs if is_needed(records.get(run), limits)]
-        return cls(config, store, roadmap, build_s, limits, jobs, len(runs), pending, cluster, has_more)
+        entrants = _entrants(config, roadmap)
+        planned = cls(config, store, roadmap, build_s, limits, jobs, len(runs), [], cluster, has_more, entrants)
+        planned.pending.extend(run for run in runs if is_needed(records.get(run), limits, planned.digest(run)))
+        return planned
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return all_runs(self.config, self.roadmap)
+
+    def digest(self, run: Run) -> str | None:
+        """Of the program that does this run, if one does."""
+        return next((entrant.digest for entrant in self.entrants if entrant.name == run.solver), None)
+
+    def worker(self) -> local.Worker:
+        """One for any of its runs."""
+        return local.Worker(self.store.folder, sorted({run.solver for run in self.runs}), self.source, self.entrants)
 
     @cached_property
     def source(self) -> ModelSource:
@@ -67,13 +84,19 @@ class Experiment:
 
     def compile(self) -> None:
         """Fill the disk cache here, so that workers do not each compile the same thing."""
-        for variant in dict.fromkeys(run.solver for run in self.pending if not self.cluster):
+        for variant in dict.fromkeys(run.solver for run in self.pending if not (self.cluster or self.digest(run))):
             warm_up(self.model, *split_variant(variant))
 
     def save(self) -> Path | None:
         """Write the manifest and a new roadmap. Returns where an earlier folder was moved to, if one was."""
         if self.build_s is None:
-            resume(self.store, self.config, self.roadmap, has_more_queries=self.has_more_queries)
+            resume(
+                self.store,
+                self.config,
+                self.roadmap,
+                has_more_queries=self.has_more_queries,
+                has_runs=bool(self.pending),
+            )
             return None
         return begin(self.store, self.config, self.roadmap, self.model, self.build_s)
 
@@ -84,13 +107,37 @@ class Experiment:
         if self.cluster:
             from objagg_cli.experiment.workers import cluster
 
-            records = cluster.execute(self.cluster, self.store, self.pending, self.limits, self.source)
+            records = cluster.execute(self.cluster, self.store, self.pending, self.limits, self.source, self.entrants)
         else:
-            records = local.execute(self.store, self.pending, self.limits, self.jobs, source=self.source)
+            records = local.execute(
+                self.store, self.pending, self.limits, self.jobs, source=self.source, programs=self.entrants
+            )
         with closing(records):  # type: ignore[type-var]
             for record in records:
                 self.store.append(record)
                 yield record
+
+
+def _entrants(config: Config, roadmap: Roadmap) -> list[Entrant]:
+    """The config's programs, each with the options that make `objagg solve` answer as this experiment asks."""
+    if not config.settings.programs():
+        return []
+    graph, chosen = roadmap.graph, config.world.model_name() or roadmap.model
+    file, name = split_reference(chosen)
+    options = ["--model", f"{file.resolve()}:{name}" if file else "risk" if graph.groups else name]
+    columns = [path.stem for path in cost_files(graph, Path())]
+    for group, members in graph.groups.items():
+        options += ["--group", f"{group}={','.join(columns[member] for member in members)}"]
+    for parameter, value in config.world.parameters.items():
+        options += ["--parameter", f"{parameter}={value!r}"]
+    if eps_on := config.settings.eps_on:
+        objectives = config.model_source(roadmap).load().name_objectives(graph)
+        renamed = dict(zip(map(str.casefold, objectives), columns, strict=True)) if objectives == graph.columns else {}
+        options += ["--eps-on", ",".join(renamed.get(cost.casefold(), cost) for cost in eps_on)]
+    try:
+        return [program.found(config.path.parent, tuple(options)) for program in config.settings.programs()]
+    except InputError as error:
+        raise InputError(f"{config.path}: {error}") from None
 
 
 def check_cluster_extra() -> None:

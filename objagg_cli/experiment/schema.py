@@ -8,6 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from objagg_cli.experiment.config import Settings
 from objagg_cli.worlds import WORLDS
 
+_IN_A_FILE = {"type": "string", "pattern": r"\.py:\w+$"}
 _SHORT_SECTIONS = {"Queries": ["array", "string"], "Region": ["string"]}  # by the end of the class's name
 
 
@@ -22,28 +23,32 @@ class _WithShortForms(GenerateJsonSchema):
 
 def schema() -> dict[str, Any]:
     """Which keys a config has depends on `environment.kind`."""
-    sections = [(model, "validation") for model in (Settings, *WORLDS.values())]
+    worlds = {kind: WORLDS[kind] for kind in WORLDS.bundled}
+    sections = [(model, "validation") for model in (Settings, *worlds.values())]
     parts = models_json_schema(sections, schema_generator=_WithShortForms)[1]["$defs"]  # type: ignore[arg-type]
     for name, part in parts.items():
         for ending, also in _SHORT_SECTIONS.items():
             if name.endswith(ending):
                 part["type"] = ["object", *also]
     shared = parts.pop(Settings.__name__)["properties"]
-    for world in WORLDS.values():
+    for world in worlds.values():
         parts[world.__name__]["properties"] |= dict.fromkeys(shared, True)
 
-    def of_kind(kinds: list[str]) -> dict[str, Any]:
-        return {"type": "object", "properties": {"kind": {"enum": kinds}}, "required": ["kind"]}
+    def of_kind(kind: dict[str, Any]) -> dict[str, Any]:
+        return {"type": "object", "properties": {"kind": kind}, "required": ["kind"]}
 
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "An objagg config",
         "type": "object",
         "required": ["environment"],
-        "properties": {**shared, "environment": of_kind(list(WORLDS))},
+        "properties": {**shared, "environment": of_kind({"anyOf": [{"enum": list(worlds)}, _IN_A_FILE]})},
         "allOf": [
-            {"if": {"properties": {"environment": of_kind([kind])}}, "then": {"$ref": f"#/$defs/{world.__name__}"}}
-            for kind, world in WORLDS.items()
+            {
+                "if": {"properties": {"environment": of_kind({"const": kind})}},
+                "then": {"$ref": f"#/$defs/{world.__name__}"},
+            }
+            for kind, world in worlds.items()
         ],
         "$defs": parts,
     }

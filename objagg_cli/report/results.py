@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from objagg_cli.experiment.agreement import FINISHED
+from objagg_cli.experiment.budget import cut_off_at
 from objagg_cli.experiment.store import Record, Run, Store
 from objagg_cli.report.analysis.names import in_order
 from objagg_cli.roadmap import Roadmap
@@ -20,7 +21,25 @@ from objagg_cli.units import query_name
 
 Ends: TypeAlias = tuple[VertexId, VertexId | None]
 _COLUMNS = ["query", "solver", "eps", "status", "finished", "search_s", "expanded", "solutions"]
-_OPTIONAL = ["charged_s", "edges_touched", "search_bytes"]  # a run that was killed lacks them, as does format 1
+# A run that was killed lacks these, as do older results.
+_OPTIONAL = ["charged_s", "charged_paper_s", "edges_touched", "edges_charged", "search_bytes"]
+_CLOCKS = {"search": "search_s", "charged": "charged_s", "paper-charged": "charged_paper_s"}
+
+
+def _table(records: dict[Run, Record]) -> pd.DataFrame:
+    rows = [
+        {
+            **record,
+            "solver": run.solver,
+            "query": query_name(run.start, run.goal),
+            "finished": record["status"] in FINISHED,
+            "solutions": len(record["front"]),
+        }
+        for run, record in records.items()
+        if record["status"] != "error"
+    ]
+    types = {"finished": bool} | dict.fromkeys(["expanded", *_OPTIONAL], float)
+    return pd.DataFrame(rows, columns=[*_COLUMNS, *_OPTIONAL]).astype(types)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,30 +54,50 @@ class Results:
 
     @classmethod
     def read(cls, store: Store) -> "Results":
-        manifest, records, roadmap = store.manifest(), store.records(), store.roadmap()
-        rows = [
-            {
-                **r,
-                "solver": run.solver,
-                "query": query_name(run.start, run.goal),
-                "finished": r["status"] in FINISHED,
-                "solutions": len(r["front"]),
-            }
-            for run, r in records.items()
-            if r["status"] != "error"
-        ]
+        manifest, records = store.manifest(), store.records()
         name = manifest["config"]["name"] + (f"/{store.folder.resolve().name}" if manifest["swept"] else "")
-        runs = pd.DataFrame(rows, columns=[*_COLUMNS, *_OPTIONAL]).astype({"finished": bool})
-        return cls(name, manifest, roadmap, records, runs, folder=store.folder)
+        return cls(name, manifest, store.roadmap(), records, _table(records), folder=store.folder)
+
+    def with_records(self, records: dict[Run, Record]) -> "Results":
+        return replace(self, records=records, runs=_table(records), clock="search")
 
     @property
     def has_geometry(self) -> bool:
         return self.roadmap.geometry_s is not None and bool(self.runs.charged_s.notna().any())
 
-    def charged(self) -> "Results":
-        """The same results by charged time: search time, and the geometry of each distinct edge that was touched."""
-        seconds = self.runs.charged_s.astype(float).fillna(self.runs.search_s)
-        return replace(self, runs=self.runs.assign(search_s=seconds), clock="charged")
+    @property
+    def has_paper_charge(self) -> bool:
+        """Runs that were stored by an earlier release lack it, and the two charges are never mixed."""
+        return self.has_geometry and self.runs.charged_paper_s.count() == self.runs.charged_s.count()
+
+    def charged(self, *, paper: bool = False) -> "Results":
+        """The same results by charged time: search time, and the geometry of each distinct edge that was touched.
+
+        With `paper`, ObjAgg is spared the edges that the paper's program spares it.
+        """
+        clock = "paper-charged" if paper else "charged"
+        seconds = self.runs[_CLOCKS[clock]].fillna(self.runs.search_s)
+        return replace(self, runs=self.runs.assign(search_s=seconds), clock=clock)
+
+    def seconds(self, record: Record) -> float:
+        """A run's time on this clock."""
+        return float(record.get(_CLOCKS[self.clock]) or record["search_s"])
+
+    @cached_property
+    def timeouts(self) -> list[float]:
+        """Those that cut a run off, in order, or else the config's."""
+        cut = set(filter(None, map(cut_off_at, self.records.values())))
+        return sorted(cut) or [self.manifest["config"]["timeout"]]
+
+    @cached_property
+    def programs(self) -> list[str]:
+        """The outside solvers."""
+        return sorted({run.solver for run, record in self.records.items() if "program" in record})
+
+    @property
+    def maximised(self) -> list[int]:
+        """The places of the solution costs in which more is better."""
+        return list(self.manifest.get("maximised", []))
 
     @property
     def kind(self) -> str:
@@ -67,12 +106,14 @@ class Results:
     @property
     def model(self) -> type[CostModel]:
         """A user's model is never loaded for a report."""
-        return MODELS.get(self.roadmap.model, CostModel)
+        return MODELS.at_hand(self.roadmap.model) or CostModel
 
     def allowed(self, point: Floats, eps: float) -> Floats:
-        """The most that a path may cost to answer for a point of the exact front."""
+        """The worst that a path may cost to answer for a point of the exact front."""
         named = self.model.costs_named(self.manifest["objectives"], self.manifest["config"].get("eps_on", []))
-        return self.model.allowed(point, Query(0, 0, eps, eps_on=named).stretches(len(point)), self.roadmap.graph)
+        stretches = Query(0, 0, eps, eps_on=named).stretches(len(point))
+        stretches[self.maximised] **= -1
+        return self.model.allowed(point, stretches, self.roadmap.graph)
 
     @cached_property
     def solvers(self) -> list[str]:
@@ -106,8 +147,9 @@ class Results:
         return self._groups[solver, eps] if (solver, eps) in self._groups else self.runs[:0].set_index("query")
 
     def solved(self, query: Ends, eps: float) -> Record | None:
-        """A whole front for the query: ObjAgg's if it finished, else any solver's."""
-        records = (self.records.get(Run(*query, solver, eps)) for solver in ["objagg", *self.solvers])
+        """A whole front for the query: ObjAgg's if it finished, else that of another of our solvers."""
+        own = [solver for solver in self.solvers if solver not in self.programs]
+        records = (self.records.get(Run(*query, solver, eps)) for solver in ["objagg", *own])
         return next((record for record in records if record and record["status"] == "solved"), None)
 
     def examples(self, count: int) -> list[Ends]:

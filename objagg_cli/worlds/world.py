@@ -24,12 +24,19 @@ def _located(reference: str, info: ValidationInfo) -> str:
 ModelName = Annotated[str, AfterValidator(_located)]  # a built-in model, or FILE.py:NAME
 
 
+class Environment(Section):
+    """The `environment` of a config. A subclass adds the keys that describe its world."""
+
+    kind: str
+
+
 class World(Section):
     """The keys of a config that decide the roadmap and the queries. A subclass adds `environment` and its own."""
 
     seed: NonNegativeInt = 1
     queries: Queries = Queries()
     model: ModelName | None = None  # in place of the world's own cost model
+    parameters: dict[str, float] = {}  # of a user's model
 
     @abstractmethod
     def build(self) -> Roadmap:

@@ -17,7 +17,7 @@ def test_bundled_configs_race_every_solver(path):
     for config in read_configs(path):
         assert config.settings.name == path.stem
         assert config.settings.solvers[0].startswith("baseline")
-        assert config.settings.solvers[-2:] == ["objagg", "objagg-plus"]
+        assert config.settings.own_solvers()[-2:] == ["objagg", "objagg-plus"]
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from objagg_cli.experiment import machine
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Record, Run, Store
 from objagg_cli.experiment.workers.local import Worker, failure
+from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource
 
 _CONNECT_S = 10
@@ -28,10 +29,12 @@ _SUBMITTED = 2000  # runs that the scheduler holds at a time
 class Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
     """The manifest and the roadmap. The scheduler hands a plugin to each worker once, late ones too."""
 
-    def __init__(self, store: Store, variants: Sequence[str], source: ModelSource | None) -> None:
+    def __init__(
+        self, store: Store, variants: Sequence[str], source: ModelSource | None, programs: Sequence[Entrant] = ()
+    ) -> None:
         paths = [store.folder / "manifest.json", *(store.folder / "roadmap").iterdir()]
         self.files = {path.relative_to(store.folder).as_posix(): path.read_bytes() for path in paths}
-        self.variants, self.source, self.version = variants, source, __version__
+        self.variants, self.source, self.programs, self.version = variants, source, programs, __version__
         # The same folder gives the same name, so resuming replaces what a killed run left on the workers.
         origin = f"{machine.host()['host']}:{store.folder.resolve()}"
         self.name = f"objagg-{hashlib.sha256(origin.encode()).hexdigest()[:16]}"
@@ -42,7 +45,9 @@ class Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
         for name, content in self.files.items():
             (self.folder / name).write_bytes(content)
         self.files = {}
-        self.workers = [Worker(self.folder, self.variants, self.source) for _ in range(worker.state.nthreads)]
+        self.workers = [
+            Worker(self.folder, self.variants, self.source, self.programs) for _ in range(worker.state.nthreads)
+        ]
         self.idle = list(self.workers)
         multiprocessing.current_process().daemon = False  # a nanny's child is a daemon, which may have no children
 
@@ -68,7 +73,12 @@ def _answer(name: str, run: Run, limits: Limits) -> Record:
 
 
 def execute(
-    address: str, store: Store, runs: Sequence[Run], limits: Limits, source: ModelSource | None = None
+    address: str,
+    store: Store,
+    runs: Sequence[Run],
+    limits: Limits,
+    source: ModelSource | None = None,
+    programs: Sequence[Entrant] = (),
 ) -> Iterator[Record]:
     """As `workers.execute`. A lost worker's run goes to another. A memory limit of 0 is each worker's share."""
     try:
@@ -76,7 +86,7 @@ def execute(
     except (OSError, ValueError, TypeError) as error:
         problem = f"no dask scheduler answers there ({str(error).splitlines()[0]})"
         raise InputError(f"--cluster {address}: {problem}; expected an address like tcp://HOST:8786") from None
-    delivery, waiting = Delivery(store, sorted({run.solver for run in runs}), source), iter(runs)
+    delivery, waiting = Delivery(store, sorted({run.solver for run in runs}), source, programs), iter(runs)
     submitted: dict[Any, Run] = {}
     finished: Any = distributed.as_completed(loop=client.loop)
 

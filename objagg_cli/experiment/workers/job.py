@@ -2,16 +2,20 @@
 
 import math
 import multiprocessing
-import os
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import psutil
 
+from objagg_cli.experiment.charges import Charges
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
+from objagg_cli.experiment.workers import child
+from objagg_cli.experiment.workers.outside import Exported
+from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.model import CostModel
@@ -21,15 +25,22 @@ OUT_OF_MEMORY = 75  # the exit code of a worker that outgrew its cap
 _HEADROOM = 300e6  # bytes beyond twice the cap: an array that grows exists twice, and bounds take some too
 _REHEARSAL_S = 0.01
 _sources: dict[Path, ModelSource] = {}
+_entrants: dict[tuple[Path, str], Entrant] = {}
 _most_resident = math.inf
 
 
-def prepare(folder: Path, variants: Sequence[str], source: ModelSource | None) -> None:
-    """A user's model comes from the config and never from the folder, so stored results run no code."""
+def prepare(
+    folder: Path, variants: Sequence[str], source: ModelSource | None, programs: Sequence[Entrant] = ()
+) -> None:
+    """A user's model and programs come from the config and never from the folder, so stored results run no code."""
     threading.Thread(target=_watch, daemon=True).start()
     if source:
         _sources[folder] = source
+    _entrants.update({(folder, entrant.name): entrant for entrant in programs})
     for variant in variants:
+        if (folder, variant) in _entrants:
+            _exported(folder)
+            continue
         warm_up(_model(folder), *split_variant(variant))
         # A process's first search is slower by a millisecond or two, which would all count against one solver.
         graph, (start, goal) = _model(folder).graph, _roadmap(folder).queries[0]
@@ -37,6 +48,8 @@ def prepare(folder: Path, variants: Sequence[str], source: ModelSource | None) -
 
 
 def answer(folder: Path, run: Run, limits: Limits) -> Record:
+    if entrant := _entrants.get((folder, run.solver)):
+        return _charged_for_all(_exported(folder).answer(entrant, run, limits), folder)
     model, roadmap, (solver, algorithm) = _model(folder), _roadmap(folder), split_variant(run.solver)
     front = solve(
         model,
@@ -52,9 +65,22 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
         touched=True,
     )
     assert front.touched is not None
-    edges, geometry_s = roadmap.geometry(front.touched)
-    effort = {"search_bytes": front.search_bytes, "edges_touched": edges, "charged_s": front.search_s + geometry_s}
-    return front.record(edges=roadmap.shapes is not None) | effort
+    assert front.charged is not None
+    (touched, touched_s), (charged, charged_s) = map(_charges(folder).of, (front.touched, front.charged))
+    return front.record(edges=roadmap.shapes is not None) | {
+        "search_bytes": front.search_bytes,
+        "edges_touched": touched,
+        "charged_s": front.search_s + touched_s,
+        "edges_charged": charged,
+        "charged_paper_s": front.search_s + charged_s,
+    }
+
+
+def _charged_for_all(record: Record, folder: Path) -> Record:
+    """A program is handed every edge's costs, and pays for them all unless it gives its own `charged_s`."""
+    everything = _charges(folder).of(np.ones(len(_roadmap(folder).graph.source), bool))[1]
+    charged = record.get("charged_s", record["search_s"] + everything)
+    return record | {"charged_s": charged, "charged_paper_s": charged}
 
 
 def capped(task: Callable[[Path, Run, Limits], Record], folder: Path, run: Run, limits: Limits) -> Record:
@@ -70,8 +96,8 @@ def _watch() -> None:
     while parent and parent.is_alive():
         parent.join(0.05)
         if _this_process().memory_info().rss > _most_resident:
-            os._exit(OUT_OF_MEMORY)
-    os._exit(1)
+            child.leave(OUT_OF_MEMORY)
+    child.leave(1)
 
 
 @cache
@@ -93,3 +119,13 @@ def _eps_on(folder: Path) -> list[str]:
 def _model(folder: Path) -> CostModel:
     roadmap = _roadmap(folder)
     return _sources.get(folder, ModelSource(roadmap.model)).load()(roadmap.graph)
+
+
+@cache
+def _charges(folder: Path) -> Charges:
+    return Charges(_roadmap(folder))
+
+
+@cache
+def _exported(folder: Path) -> Exported:
+    return Exported(_roadmap(folder), len(_model(folder).objectives), folder.resolve() / "dimacs")

@@ -1,119 +1,138 @@
 """The paper's claims, each against the stored runs of the experiment that bears on it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from objagg_cli.report.analysis import subjects
+from objagg_cli.report.analysis.gains import Need, Vote, gains, grows, quickest_first, reaches
+from objagg_cli.report.analysis.names import title
 from objagg_cli.report.analysis.statistics import Estimate, geometric_mean, paired, speedup
 from objagg_cli.report.results import Results
-from objagg_cli.units import duration, figure
+from objagg_cli.units import duration, figure, query_name
 
 Verdict: TypeAlias = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
-Finding: TypeAlias = tuple[str, Verdict] | None  # None if the runs that it needs are missing
 NEAR = 0.75  # a figure reproduces one that the paper gives as approximate from this share of it on
 CAPTION = (
-    "Speedups are ObjAgg's over Baseline, as geometric means. The paper's times include the geometry of the edges "
-    "that a search touches, so verdicts go by charged time, and on roads by search time. A figure that the paper gives "
+    "A gain is Baseline's time over ObjAgg's, charged as the paper's program does it, and on roads by search time. "
+    "Gains are compared query by query, and more than half of all queries decide. A figure that the paper gives "
     f"as approximate counts as reproduced from {NEAR:.0%} of it on. Inconclusive means that timeouts leave it open."
 )
 
 
+class Finding(NamedTuple):
+    text: str
+    verdict: Verdict
+    needs: Sequence[Need] = ()  # while it is inconclusive: the runs that could settle it, quickest first
+    queries: int = 1  # how many more must be settled, at the least
+
+
 class Claim(NamedTuple):
     text: str
-    experiments: tuple[str, ...]  # the configs that it needs, by name
-    test: Callable[..., Finding]  # of their results
+    experiments: tuple[str, ...]  # as `subjects.choose` names them
+    test: Callable[..., Finding | None]  # of their results; None if the runs that it needs are missing
 
 
-def _at_least(estimate: Estimate, wanted: float) -> Verdict:
-    if estimate.relation in ("=", "≥") and estimate.value >= wanted:
-        return "reproduced"
-    return "not reproduced" if estimate.relation in ("=", "≤") and estimate.value < wanted else "inconclusive"
+def as_the_paper(results: Results) -> Results:
+    if not results.has_geometry or results.kind == "roads":
+        return results
+    return results.charged(paper=results.has_paper_charge)
 
 
-def _above(larger: Estimate, smaller: Estimate) -> Verdict:
-    """Two bounds of the same kind say nothing of the order of what they bound."""
-    if larger.relation in ("=", "≥") and smaller.relation in ("=", "≤") and larger.value > smaller.value:
-        return "reproduced"
-    is_settled = larger.relation in ("=", "≤") and smaller.relation in ("=", "≥") and larger.value <= smaller.value
-    return "not reproduced" if is_settled else "inconclusive"
+def _majority(text: str, votes: Sequence[Vote], yes: str) -> Finding:
+    """No query is left out: those that are open count against both sides."""
+    count, total = Counter(vote.answer for vote in votes), len(votes)
+    if total > 1:
+        text += f": {yes} on {count[True]} of {total} queries, not on {count[False]}"
+        text += f", open on {count[None]}" * bool(count[None])
+    lacking = total // 2 + 1 - count[True], (total + 1) // 2 - count[False]
+    if min(lacking) <= 0:
+        return Finding(text, "reproduced" if lacking[0] <= 0 else "not reproduced")
+    return Finding(text, "inconclusive", list(quickest_first(votes)), min(lacking))
 
 
-def _as_the_paper(results: Results) -> Results:
-    return results.charged() if results.has_geometry and results.kind != "roads" else results
+def _mean(results: Results, eps: float, baseline: str = "baseline") -> Estimate:
+    return speedup(results.of(baseline, eps), results.of("objagg", eps))
 
 
-def _gain(results: Results, eps: float, baseline: str = "baseline") -> Estimate | None:
-    slow, fast = results.of(baseline, eps), results.of("objagg", eps)
-    return speedup(slow, fast) if len(slow.index.intersection(fast.index)) else None
-
-
-def _speedup(wanted: float, baseline: str = "baseline") -> Callable[[Results], Finding]:
-    def test(results: Results) -> Finding:
-        timed = _as_the_paper(results)
-        if not (gain := _gain(timed, 0, baseline)) or not (alone := _gain(results, 0, baseline)):
+def _speedup(wanted: float, baseline: str = "baseline") -> Callable[[Results], Finding | None]:
+    def test(results: Results) -> Finding | None:
+        timed = as_the_paper(results)
+        if not (each := gains(timed, 0, baseline)):
             return None
-        aside = f" (search alone: {alone.text()})" * (timed is not results and gain.relation != "?")
-        return f"{gain.text()} at ε = 0{aside}", _at_least(gain, wanted)
+        mean = _mean(timed, 0, baseline)
+        aside = f" (search alone: {_mean(results, 0, baseline).text()})" * (
+            timed is not results and mean.relation != "?"
+        )
+        votes = [reaches(gain, wanted) for gain in each.values()]
+        return _majority(f"{mean.text()} at ε = 0{aside}", votes, f"{wanted:g}× or more" if wanted > 1 else "faster")
 
     return test
 
 
-def _grows_with_eps(results: Results) -> Finding:
-    timed = _as_the_paper(results)
-    if len(results.eps) < 2 or not (low := _gain(timed, 0)) or not (high := _gain(timed, results.eps[-1])):
+def _grows_with_eps(results: Results) -> Finding | None:
+    timed, eps = as_the_paper(results), results.eps[-1]
+    before, after = gains(timed, 0), gains(timed, eps)
+    if not eps or not (votes := [grows(before[query], after[query]) for query in before if query in after]):
         return None
-    return f"{low.text()} at ε = 0, {high.text()} at {results.eps[-1]:g}", _above(high, low)
+    return _majority(f"{_mean(timed, 0).text()} at ε = 0, {_mean(timed, eps).text()} at {eps:g}", votes, "it grows")
 
 
-def _grows_with_obstacles(fewer: Results, more: Results) -> Finding:
-    if not (low := _gain(_as_the_paper(fewer), 0)) or not (high := _gain(_as_the_paper(more), 0)):
+def _grows_with_obstacles(fewer: Results, more: Results) -> Finding | None:
+    both = [as_the_paper(fewer), as_the_paper(more)]
+    if both[0].clock != both[1].clock:
+        both = [r.charged() if fewer.has_geometry and more.has_geometry else r for r in (fewer, more)]
+    before, after = (gains(results, 0) for results in both)
+    if not (votes := [grows(before[query], after[query]) for query in before if query in after]):
         return None
-    return f"{low.text()} with 8 obstacles, {high.text()} with 12", _above(high, low)
+    text = ", ".join(f"{_mean(results, 0).text()} with {subjects.obstacles(results)}" for results in both)
+    return _majority(f"{text} obstacles", votes, "it grows")
 
 
-def _peaks(results: Results) -> Finding:
-    best = []
-    for timed in (_as_the_paper(results), results):
-        pairs = pd.concat([paired(timed.of("baseline", eps), timed.of("objagg", eps)) for eps in results.eps or [0]])
-        pairs = pairs[pairs.finished_fast.astype(bool)]
-        best.append(float((pairs.search_s_slow / pairs.search_s_fast).max()))
-    ran = results.runs[results.runs.solver.isin(["baseline", "objagg"])]
-    if ran.solver.nunique() < 2:
+def _peaks(results: Results) -> Finding | None:
+    """One query at one ε is enough."""
+    timed, alone = ([g for eps in r.eps for g in gains(r, eps).values()] for r in (as_the_paper(results), results))
+    if not timed:
         return None
-    if pd.isna(best[0]):
-        return "inconclusive", "inconclusive"
-    peak, alone = (Estimate(value, "=" if ran.finished.all() else "≥", len(ran)) for value in best)
-    return f"{peak.text()} on the best query (search alone: {alone.text()})", _at_least(peak, NEAR * 5000)
+    best, best_alone = (max(gain.least for gain in each) for each in (timed, alone))
+    bound = "" if best == max(gain.most for gain in timed) else "≥ "
+    text = f"{bound}{figure(best, 2)}× on the best query (search alone: {bound}{figure(best_alone, 2)}×)"
+    votes = [reaches(gain, NEAR * 5000) for gain in timed]
+    answers = {vote.answer for vote in votes}
+    if True in answers or None not in answers:
+        return Finding(text, "reproduced" if True in answers else "not reproduced")
+    needs = sorted(quickest_first(votes), key=lambda need: not need.decides)  # where ObjAgg is quickest, first
+    return Finding(text if best else "–", "inconclusive", needs)
 
 
-def _geometry_dominates(results: Results) -> Finding:
-    runs = results.of("objagg", 0).dropna(subset="charged_s")
-    if runs.empty:
+def _geometry_dominates(results: Results) -> Finding | None:
+    if not results.has_geometry or (runs := results.of("objagg", 0)).empty:
         return None
-    share = float(1 - runs.search_s.sum() / runs.charged_s.sum())
+    share = float(1 - runs.search_s.sum() / as_the_paper(results).of("objagg", 0).search_s.sum())
     verdict: Verdict = "reproduced" if share > 0.5 else "not reproduced"
-    return f"{share:.2%} of ObjAgg's charged time", verdict if runs.finished.all() else "inconclusive"
+    return Finding(f"{share:.2%} of ObjAgg's charged time", verdict if runs.finished.all() else "inconclusive")
 
 
-def _eps_saves(results: Results) -> Finding:
-    timed = _as_the_paper(results)
+def _eps_saves(results: Results) -> Finding | None:
+    timed = as_the_paper(results)
     if len(results.eps) < 2 or timed.of("objagg", 0).empty or timed.of("objagg", results.eps[-1]).empty:
         return None
     pairs = paired(timed.of("objagg", 0), timed.of("objagg", results.eps[-1]))
     pairs = pairs[(pairs.status_slow == "solved") & (pairs.status_fast == "solved")]
     if pairs.empty:
-        return "inconclusive", "inconclusive"
+        return Finding("–", "inconclusive")
     paths, time = (geometric_mean(pairs[f"{name}_fast"] / pairs[f"{name}_slow"]) for name in ("solutions", "search_s"))
     text = f"at ε = {results.eps[-1]:g}: {paths:.0%} of the paths in {time:.0%} of the time"
-    return text, "reproduced" if paths < 1 and time < 1 else "not reproduced"
+    return Finding(text, "reproduced" if paths < 1 and time < 1 else "not reproduced")
 
 
 CLAIMS = [
-    Claim("Point robot: ObjAgg is faster than Baseline", ("point12",), _speedup(1)),
-    Claim("Point robot: the gain grows with ε", ("point12",), _grows_with_eps),
-    Claim("Point robot: the gain grows with the obstacles", ("point8", "point12"), _grows_with_obstacles),
-    Claim("Point robot: the gain reaches 5000×", ("point12",), _peaks),
+    Claim("Point robot: ObjAgg is faster than Baseline", ("point",), _speedup(1)),
+    Claim("Point robot: the gain grows with ε", ("point",), _grows_with_eps),
+    Claim("Point robot: the gain grows with the obstacles", (subjects.FEWER, "point"), _grows_with_obstacles),
+    Claim("Point robot: the gain reaches 5000×", ("point",), _peaks),
     Claim("Arm: at least 10–19×", ("arm",), _speedup(10)),
     Claim("CRISP: about 5×", ("crisp",), _speedup(NEAR * 5)),
     Claim("CRISP: computing shapes dominates", ("crisp",), _geometry_dominates),
@@ -122,30 +141,38 @@ CLAIMS = [
     Claim("Roads: about 10× over the order CLM", ("roads",), _speedup(NEAR * 10, "baseline-CLM")),
     Claim("Roads: about 10× over the order MCL", ("roads",), _speedup(NEAR * 10, "baseline-MCL")),
 ]
-_PAPER_TIMEOUTS_S = {"point12": 3600, "arm": 1500}
+_EXAMPLES = {"point": "paper12", subjects.FEWER: "paper8"}  # the other bundled configs are named as their worlds
 
 
-def _differences(results: Results) -> str:
-    timeout, theirs = results.manifest["config"]["timeout"], _PAPER_TIMEOUTS_S.get(results.name, 0)
-    limits = results.runs.status == "timeout"
-    scene = {"boulder": "our own box and queries", "roads": "a synthetic network, not Boulder"}
-    parts = [scene.get(results.name, "our own scene")]
-    if timeout < theirs:
-        parts.append(f"timeout {duration(timeout)}, not {figure(theirs, 4)} s")
-    return "; ".join(parts + [f"{limits.sum()} of {len(limits)} runs timed out"] * bool(limits.any()))
+def findings(experiments: Sequence[Results]) -> Iterator[tuple[Claim, Finding | None, Results | None]]:
+    """Each claim, with what the runs say of it and the experiment that it rests on."""
+    chosen = subjects.choose(experiments)
+    for claim in CLAIMS:
+        needed = [chosen[name] for name in claim.experiments if name in chosen]
+        finding = claim.test(*needed) if len(needed) == len(claim.experiments) else None
+        yield claim, finding, needed[-1] if finding else None
+
+
+def _to_settle(finding: Finding) -> str:
+    if not finding.needs:
+        return ""
+    results, run, seconds, decides = finding.needs[0]
+    what = f"{title(run.solver)} on {query_name(run.start, run.goal)} of {results.name} at ε = {run.eps:g}"
+    time = f"for {duration(seconds)}" if decides else f"for {duration(seconds)} or more"
+    if finding.queries == 1:
+        return f". The quickest run that can settle it is {what}, {time}"
+    total = duration(sum(need.seconds for need in finding.needs[: finding.queries]))
+    return f". It takes {finding.queries} more queries, and about {total} at the least. The quickest is {what}, {time}"
 
 
 def table(experiments: Sequence[Results]) -> pd.DataFrame:
-    """A row per claim. An experiment is known by the name of its bundled config; `boulder` goes before `roads`."""
-    by_name: Mapping[str, Results] = {results.name: results for results in experiments}
-    if "boulder" in by_name:
-        by_name = {**by_name, "roads": by_name["boulder"]}
+    """A row per claim."""
     rows = []
-    for claim in CLAIMS:
-        needed = [by_name[name] for name in claim.experiments if name in by_name]
-        finding = claim.test(*needed) if len(needed) == len(claim.experiments) else None
-        absent = f"needs {' and '.join(claim.experiments)}, with Baseline and ObjAgg at ε = 0"
-        rows.append(
-            [claim.text, *finding, _differences(needed[-1])] if finding else [claim.text, "–", "not run", absent]
-        )
+    for claim, finding, results in findings(experiments):
+        if finding and results:
+            here = finding.text + _to_settle(finding)
+            rows.append([claim.text, here, finding.verdict, subjects.differences(results)])
+        else:
+            configs = " and ".join(_EXAMPLES.get(name, name) for name in claim.experiments)
+            rows.append([claim.text, "–", "not run", f"needs Baseline and ObjAgg at ε = 0, as in {configs}"])
     return pd.DataFrame(rows, columns=["the paper's claim", "here", "verdict", "how it differs"])

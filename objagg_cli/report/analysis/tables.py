@@ -7,6 +7,7 @@ import pandas as pd
 from objagg_cli.experiment.store import split_variant
 from objagg_cli.report.analysis.names import comparison, is_baseline, steps, title
 from objagg_cli.report.analysis.statistics import median_time, quantile_time, speedup
+from objagg_cli.report.analysis.subjects import family
 from objagg_cli.report.results import Results
 from objagg_cli.units import duration, figure
 
@@ -21,6 +22,7 @@ _PAPER = {  # by world: how the row is named, and the paper's figure for ObjAgg 
 def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
     """A row per solver and ε. Counts are medians over the runs that finished. `full` is too wide for a terminal."""
     charged, rows = results.charged() if results.has_geometry else None, []
+    paper = results.charged(paper=True) if results.has_paper_charge else None
     for solver in results.solvers:
         for eps in results.eps:
             runs = results.of(solver, eps)
@@ -33,6 +35,8 @@ def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
                 row["quartiles"] = " to ".join(quantile_time(runs, share).text(duration) for share in (0.25, 0.75))
             if charged:
                 row["charged time"] = median_time(charged.of(solver, eps)).text(duration)
+            if full and paper:
+                row["paper-charged time"] = median_time(paper.of(solver, eps)).text(duration)
             counts = {"expanded": "expanded", "paths": "solutions"}
             for name, column in (counts | {"edges touched": "edges_touched"} if full else counts).items():
                 row[name] = figure(done[column].median()) if done[column].notna().any() else "–"
@@ -49,9 +53,9 @@ def speedups(results: Results, *, full: bool = False) -> pd.DataFrame:
     solvers = results.solvers
     is_plain = sum(map(is_baseline, solvers)) <= 1 and len({split_variant(solver)[1] for solver in solvers}) == 1
     pairs = list(combinations(solvers, 2)) if is_plain else steps(solvers)
-    label, claimed = _PAPER.get(results.kind, ("", {}))
+    label, claimed = _PAPER.get(family(results) or "", ("", {}))
     papers = [claimed.get(slow, "–") if fast == "objagg" else "–" for slow, fast in pairs]
-    has_paper = set(papers) - {"–"} and results.roadmap.model in ("risk", "roads")
+    has_paper = set(papers) - {"–"}
     table = _ratios(results, pairs, full)
     if has_paper:
         table.loc[len(table)] = [label, *papers]

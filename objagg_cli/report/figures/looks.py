@@ -1,5 +1,7 @@
 """The colour, marker and line of each solver."""
 
+from zlib import crc32
+
 from objagg_cli.drawing.style import GREY
 from objagg_cli.experiment.store import split_variant
 
@@ -14,11 +16,12 @@ _SOLVERS = {
     "baseline-LMC": ("#000000", "h"),
     "baseline-LCM": ("#999999", "*"),
 }  # Okabe–Ito
+_OUTSIDE = [("#7B3294", "X"), ("#000000", "P"), ("#8C510A", "h"), ("#C51B7D", "*"), (GREY, "p")]  # by their names
 
 
 def solver_look(solver: str) -> tuple[str, str]:
     """A colour and a marker."""
-    return _SOLVERS.get(split_variant(solver)[0], (GREY, "X"))
+    return _SOLVERS.get(split_variant(solver)[0]) or _OUTSIDE[crc32(solver.encode()) % len(_OUTSIDE)]
 
 
 def line_of(solver: str) -> str:

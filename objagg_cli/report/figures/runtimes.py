@@ -23,15 +23,16 @@ _MARKS = (
 
 
 def against_eps(results: Results) -> Iterator[Plate]:
-    for timed in [results, *([results.charged()] if results.has_geometry else [])]:
-        columns = [timed.runs[timed.runs.eps == eps] for eps in results.eps]
-        figure = _runtime_figure(columns, [f"{eps:g}" for eps in results.eps], "approximation factor ε", timed.clock)
-        if timed is results:
-            yield Plate("runtime", figure, f"Search time against ε. {_MARKS}")
-        else:
-            yield Plate(
-                "runtime_charged", figure, "Charged time against ε: the search, and the geometry that it touched."
-            )
+    views = [("runtime", results, f"Search time against ε. {_MARKS}")]
+    if results.has_geometry:
+        caption = "Charged time against ε: the search, and the geometry that it touched."
+        views.append(("runtime_charged", results.charged(), caption))
+    if results.has_paper_charge:
+        caption = "The same, charged as the paper does it: ObjAgg pays only for the edges that pass its test on length."
+        views.append(("runtime_paper", results.charged(paper=True), caption))
+    for name, timed, caption in views:
+        columns, labels = [timed.runs[timed.runs.eps == eps] for eps in results.eps], [f"{e:g}" for e in results.eps]
+        yield Plate(name, _runtime_figure(columns, labels, "approximation factor ε", timed.clock), caption)
 
 
 def quartiles(results: Results) -> Iterator[Plate]:

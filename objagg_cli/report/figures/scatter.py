@@ -16,7 +16,13 @@ _GUIDES = (1, 2, 5, 100, 5000)
 
 def scatters(results: Results) -> Iterator[Plate]:
     """Each solver against the one before it, a mark per query and ε."""
-    for slow, fast in steps(results.solvers):
+    yield from _scatters(results, steps(results.solvers), "scatter")
+    if results.has_paper_charge and {"baseline", "objagg"} <= set(results.solvers):
+        yield from _scatters(results.charged(paper=True), [("baseline", "objagg")], "scatter_paper")
+
+
+def _scatters(results: Results, solvers: list[tuple[str, str]], name: str) -> Iterator[Plate]:
+    for slow, fast in solvers:
         pairs = [paired(results.of(slow, eps), results.of(fast, eps)) for eps in results.eps]
         times = pd.concat([table[column] for table in pairs for column in ("search_s_slow", "search_s_fast")])
         if len(results.queries) < 2 or times.empty:
@@ -35,14 +41,14 @@ def scatters(results: Results) -> Iterator[Plate]:
             rate = f"{1 - finished.mean():.0%}" if len(finished) else "not run"
             handles.append(Line2D([], [], color=color, marker=marker, ls="", label=f"ε = {eps:g}: {rate}"))
         _draw_guides(axes, min(times.min() / 1.6, times.max() / 10), times.max() * 1.6)
-        axes.set(xlabel=f"{title(fast)} search time (s)", ylabel=f"{title(slow)} search time (s)")
+        axes.set(xlabel=f"{title(fast)} {results.clock} time (s)", ylabel=f"{title(slow)} {results.clock} time (s)")
         handles.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="hollow: cut off"))
         figure.legend(handles=handles, title=f"{title(slow)} timeouts", loc="outside right center")
         caption = (
             f"{title(slow)} against {title(fast)}, a mark per query and ε. Diagonals are equal speedups. A hollow "
             "mark has one run cut off, so its true place is further out. Queries that neither finished are left out."
         )
-        yield Plate(f"scatter_{slow}_{fast}".replace("/", "_"), figure, caption)
+        yield Plate(f"{name}_{slow}_{fast}".replace("/", "_"), figure, caption)
 
 
 def _draw_guides(axes: Axes, low: float, high: float) -> None:

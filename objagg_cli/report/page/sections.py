@@ -11,9 +11,8 @@ import yaml
 
 from objagg_cli.drawing.animation import Animation
 from objagg_cli.drawing.style import Plate, save_both
-from objagg_cli.experiment.agreement import disagreements
 from objagg_cli.experiment.store import variant
-from objagg_cli.report.analysis import table_files, tables
+from objagg_cli.report.analysis import faults, table_files, tables
 from objagg_cli.report.figures import fronts, runtimes, scatter
 from objagg_cli.report.page import explorer
 from objagg_cli.report.results import Results
@@ -32,6 +31,10 @@ _VIEWS = (
 _SPEEDUPS = (
     "Geometric means over the queries that at least one of the two finished, with a 95% bootstrap interval and their "
     "number. A timeout makes one a bound, and timeouts on both sides make it inconclusive."
+)
+_PAPERS_WAY = (
+    "The paper's program charges Baseline as above, and ObjAgg only for the edges that pass its test on length. "
+    "The verdicts go by this table's clock."
 )
 _RUNS = "Times are medians. So are the counts, over the runs that finished. Memory is the most that labels took."
 
@@ -60,6 +63,7 @@ class Section:
     figures: list[Picture] = field(default_factory=list)
     config: str = ""
     explorer: str = ""
+    wrong: list[str] = field(default_factory=list)  # the fronts that cannot be trusted
 
     def add_figures(self, plates: Iterable[Plate | Animation], out: Path) -> None:
         folder = out / self.name
@@ -78,6 +82,7 @@ def section_of(results: Results, name: str, out: Path, *, brief: bool = False) -
     """A `brief` one has tables, and no figures."""
     scene, manifest = results.roadmap.scene, results.manifest
     section = Section(name, " ".join([scene.description, *scene.notes]), _facts(results), _alerts(results))
+    section.wrong = [*faults.wrong_programs(results), *(f"The solvers disagree on {f}" for f in faults.own(results))]
     described = manifest["config"], {key: manifest[key] for key in ("machine", "versions")}
     section.config = "\n".join(yaml.safe_dump(part, sort_keys=False, default_flow_style=None) for part in described)
     if not brief:
@@ -88,6 +93,9 @@ def section_of(results: Results, name: str, out: Path, *, brief: bool = False) -
     if results.has_geometry:
         charged = tables.speedups(results.charged(), full=True)
         made.append(("speedups_charged", "Speedups in charged time", charged, "The same, with geometry."))
+    if results.has_paper_charge:
+        paper = tables.speedups(results.charged(paper=True), full=True)
+        made.append(("speedups_paper", "Speedups in paper-charged time", paper, _PAPERS_WAY))
     made.append(("algorithms", "A*pex over NAMOA-dr", tables.algorithms(results, full=True), "In search time."))
     for stem, title, table, caption in [*made, ("summary", "Runs", tables.summary(results, full=True), _RUNS)]:
         if not table.empty:
@@ -110,7 +118,7 @@ def _facts(results: Results) -> list[str]:
         f"{len(results.queries)} {'query' if len(results.queries) == 1 else 'queries'}",
         f"{'Euclidean' if results.roadmap.heuristic == 'euclidean' else 'graph-distance'} heuristic",
         f"ε on {' and '.join(eps_on or manifest['objectives'][-1:])}",
-        f"timeout {duration(manifest['config']['timeout'])}",
+        "timeout " + " to ".join(dict.fromkeys(duration(results.timeouts[end]) for end in (0, -1))),
         f"{machine['cpu']}, {machine['cores']} cores"
         if processors in ([], [machine["cpu"]])
         else ", ".join(processors),
@@ -120,10 +128,13 @@ def _facts(results: Results) -> list[str]:
 
 def _alerts(results: Results) -> list[str]:
     config, records = results.manifest["config"], results.records
-    alerts = [f"The solvers disagree on {fault}." for fault in disagreements(records.values(), results.allowed)]
-    if failed := sum(record["status"] == "error" for record in records.values()):
-        alerts.append(f"{failed} runs failed and are left out; runs.jsonl has their messages.")
+    alerts = [f"{note}." for note in faults.unchecked(results)]
+    failed = [record for record in records.values() if record["status"] == "error"]
+    for solver, count in Counter(record["solver"] for record in failed).items():
+        first = next(record["message"] for record in failed if record["solver"] == solver)
+        alerts.append(f"{count} runs of {solver} failed and are left out. The first says: {first}.")
     variants = {variant(s, a) for s in config["solvers"] for a in config.get("algorithms", [DEFAULT_ALGORITHM])}
+    variants |= {program["name"] for program in config.get("programs", [])}
     planned = len(results.queries) * len(variants) * len(config["eps"])
     done = sum(run.solver in variants and run.eps in config["eps"] for run in records)
     if done < planned:

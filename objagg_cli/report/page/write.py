@@ -13,12 +13,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from objagg_cli.drawing import font
 from objagg_cli.experiment.store import Store, find_stores
-from objagg_cli.report.analysis import claims, table_files
+from objagg_cli.report.analysis import claims, headline, table_files
 from objagg_cli.report.figures import runtimes
-from objagg_cli.report.page.sections import Section, Table, section_of
+from objagg_cli.report.page.sections import Picture, Section, Table, section_of
 from objagg_cli.report.results import Results
 
 _OBJECTS_PER_COLLECTION = 100_000  # at Python's 700, an eighth of the drawing is garbage collection
+_OPENING = ("paths", "motions", "walks", "fronts"), ("runtime_paper", "runtime_charged", "runtime")
 _SWEEP = "A sweep of {}. Each value has its tables below; for its figures, report on its own folder."
 
 
@@ -32,6 +33,7 @@ def write_report(folder: Path, progress: Callable[[str], None] = lambda _: None,
     stores, out = find_stores(folder), folder / "report"
     experiments = [Results.read(store) for store in stores]
     parts: dict[str, _Part] = {}
+    lead, lead_heading = headline.lead(experiments), ""
     for name, members in groupby(
         zip(experiments, stores, strict=True), lambda pair: pair[0].manifest["config"]["name"]
     ):
@@ -42,6 +44,7 @@ def write_report(folder: Path, progress: Callable[[str], None] = lambda _: None,
             parts[heading] = _Part(partial(_sweep, [store for _, store in same_key], heading, key, out), 0)
         for results, store in group:
             heading = _unused(results.name, parts)
+            lead_heading = heading if results is lead else lead_heading
             brief = bool(swept and results.manifest["swept"])
             make = partial(_single, store, heading, out, brief=brief)
             parts[heading] = _Part(make, 0 if brief else len(results.runs))
@@ -53,10 +56,21 @@ def write_report(folder: Path, progress: Callable[[str], None] = lambda _: None,
     table_files.write(verdicts.table, out, verdicts.path)
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     text = environment.get_template("index.html").render(
-        sections=sections, claims=verdicts, suffixes=table_files.SUFFIXES
+        sections=sections,
+        claims=verdicts,
+        suffixes=table_files.SUFFIXES,
+        headline=headline.sentence(lead) if lead else "",
+        opening=_opening([section for section in sections if section.name == lead_heading]),
     )
     (out / "index.html").write_text(text, encoding="utf-8")
     return out / "index.html"
+
+
+def _opening(sections: Sequence[Section]) -> list[Picture]:
+    """What the paths look like, and how long they took to find."""
+    figures = {Path(figure.path).name: figure for section in sections for figure in section.figures}
+    firsts = (next((figures[name] for name in names if name in figures), None) for names in _OPENING)
+    return list(filter(None, firsts))
 
 
 def _made(parts: Sequence[_Part], jobs: int) -> Iterator[Section]:
@@ -83,8 +97,10 @@ def _sweep(stores: Sequence[Store], name: str, key: str, out: Path) -> Section:
 
 
 def _unused(name: str, taken: dict[str, _Part]) -> str:
-    """A copied results folder has the same name as its original."""
-    return next(new for n in range(len(taken) + 1) if (new := f"{name} ({n + 1})" if n else name) not in taken)
+    """A copied results folder has the same name as its original, and a name may be that of the report's own files."""
+    own = ["index.html", *(f"claims.{suffix}" for suffix in table_files.SUFFIXES)]
+    used = {other.casefold() for other in [*taken, *own]}
+    return next(new for n in range(len(used) + 1) if (new := f"{name} ({n + 1})" if n else name).casefold() not in used)
 
 
 def _place_in_sweep(results: Results) -> tuple[str, float, str]:

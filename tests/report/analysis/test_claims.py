@@ -3,8 +3,10 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -15,9 +17,13 @@ from objagg_cli.report.page.write import write_report
 from objagg_cli.report.results import Results
 from tests.conftest import ROOT
 
+FIRST = "{start} → {goal}".format(
+    **json.loads((ROOT / "tests/fixtures/format_1/first/runs.jsonl").read_text().split("\n")[0])
+)
 
-def made_up(folder, name, times):
-    """`times` has, per solver and ε, a time for each query."""
+
+def made_up(folder, name, times, kind="point", **more):
+    """`times` has, per solver and ε, a time for each query. `more` has further fields, as functions of the record."""
     shutil.copytree(ROOT / "tests/fixtures/format_1/first", folder / name)
     store = Store(folder / name)
     manifest, exact = (
@@ -29,8 +35,11 @@ def made_up(folder, name, times):
     for (solver, eps), seconds in times.items():
         for record, time in zip(exact.values(), seconds, strict=False):
             cut = {"status": "timeout", "front": []} if time < 0 else {}
-            store.append(record | {"solver": solver, "eps": eps, "search_s": abs(time)} | cut)
-    return Results.read(store)
+            record = record | {"solver": solver, "eps": eps, "search_s": abs(time), "timeout": abs(time)} | cut
+            store.append(record | {field: value(record) for field, value in more.items()})
+    results = Results.read(store)
+    results.manifest["config"]["environment"]["kind"] = kind
+    return replace(results, roadmap=replace(results.roadmap, geometry_s=np.ones(1))) if more else results
 
 
 def verdicts(*experiments):
@@ -40,28 +49,108 @@ def verdicts(*experiments):
 @pytest.mark.parametrize(
     ("baseline", "objagg", "finding"),
     [
-        ((20, 80), (2, 2), ("20× at ε = 0", "reproduced")),
+        ((20, 80), (2, 2), ("20× at ε = 0: 10× or more on 2 of 2 queries, not on 0", "reproduced")),
         ((-40,), (2,), ("≥ 20× at ε = 0", "reproduced")),
-        ((-8,), (2,), ("≥ 4× at ε = 0", "inconclusive")),
+        (
+            (-8,),
+            (2,),
+            (
+                f"≥ 4× at ε = 0. The quickest run that can settle it is Baseline on {FIRST} of a at ε = 0, for 20.4 s",
+                "inconclusive",
+            ),
+        ),
         ((8,), (2,), ("4× at ε = 0", "not reproduced")),
         ((8,), (-16,), ("≤ 0.5× at ε = 0", "not reproduced")),
-        ((-8, -8), (-8, -8), ("– at ε = 0", "inconclusive")),
+        (
+            (-8,),
+            (-8,),
+            (
+                f"– at ε = 0. The quickest run that can settle it is ObjAgg on {FIRST} of a at ε = 0, for 32 s or more",
+                "inconclusive",
+            ),
+        ),
         ((), (2,), ("–", "not run")),
     ],
 )
 def test_a_claimed_speedup(tmp_path, baseline, objagg, finding):
-    found = verdicts(made_up(tmp_path, "arm", {("baseline", 0): baseline, ("objagg", 0): objagg}))
+    found = verdicts(made_up(tmp_path, "a", {("baseline", 0): baseline, ("objagg", 0): objagg}, "arm"))
     assert found.pop("Arm: at least 10–19×") == finding
     assert {verdict for _, verdict in found.values()} == {"not run"}
 
 
 @pytest.mark.parametrize(
     ("at_zero", "above", "verdict"),
-    [(4, 8, "reproduced"), (4, -8, "reproduced"), (8, 4, "not reproduced"), (-4, -8, "inconclusive")],
+    [
+        (4, 8, "reproduced"),
+        (4, -8, "reproduced"),
+        (8, 4, "not reproduced"),
+        (-4, -8, "inconclusive"),
+        (-8, 4, "not reproduced"),
+        (-4, 8, "inconclusive"),
+    ],
 )
 def test_two_lower_bounds_show_no_growth(tmp_path, at_zero, above, verdict):
     times = {("baseline", 0): [at_zero], ("baseline", 0.1): [above], ("objagg", 0): [1], ("objagg", 0.1): [1]}
     assert verdicts(made_up(tmp_path, "point12", times))["Point robot: the gain grows with ε"][1] == verdict
+
+
+def finding(text, *experiments):
+    return next(found for claim, found, _ in claims.findings(experiments) if text in claim.text)
+
+
+def test_one_query_of_two_is_no_majority_and_the_open_one_names_its_run(tmp_path):
+    times = {("baseline", 0): [4, 6], ("baseline", 0.1): [8, -2], ("objagg", 0): [1, 1], ("objagg", 0.1): [1, 0.5]}
+    found = finding("grows with ε", made_up(tmp_path, "a", times))
+    assert found.verdict == "inconclusive"
+    assert "it grows on 1 of 2 queries, not on 0, open on 1" in found.text
+    [need] = found.needs
+    assert (need.run.solver, need.run.eps, need.seconds, need.decides) == ("baseline", 0.1, pytest.approx(3.06), True)
+
+
+def test_the_peak_is_sought_where_objagg_is_quickest(tmp_path):
+    results = made_up(tmp_path, "a", {("baseline", 0): [-2, -2], ("objagg", 0): [0.1, 0.01]})
+    found = finding("5000", results)
+    assert [(need.run[:2], round(need.seconds)) for need in found.needs] == [
+        (results.queries[1], 38),
+        (results.queries[0], 382),
+    ]
+    assert (
+        finding("5000", made_up(tmp_path, "b", {("baseline", 0): [-40], ("objagg", 0): [0.01]})).verdict == "reproduced"
+    )
+    assert (
+        finding("5000", made_up(tmp_path, "c", {("baseline", 0): [30], ("objagg", 0): [0.01]})).verdict
+        == "not reproduced"
+    )
+
+
+def test_verdicts_go_by_the_papers_charge(tmp_path):
+    times = {("baseline", 0): [1], ("objagg", 0): [1]}
+    even = {"charged_s": lambda record: 10}
+    papers = {"charged_paper_s": lambda record: 2 if record["solver"] == "objagg" else 10}
+    assert finding("about 5×", made_up(tmp_path, "a", times, "crisp", **even, **papers)).verdict == "reproduced"
+    older = made_up(tmp_path, "b", times, "crisp", **even)
+    assert finding("about 5×", older).verdict == "not reproduced"
+    assert "both solvers are charged alike" in claims.table([older]).to_csv()
+
+
+def test_the_papers_data_goes_before_a_synthetic_scene_whatever_their_names(tmp_path):
+    synthetic = made_up(tmp_path, "paper12", {("baseline", 0): [9, 9], ("objagg", 0): [1, 1]})
+    theirs = made_up(tmp_path, "x", {("baseline", 0): [1], ("objagg", 0): [2]}, "paper")
+    assert finding("is faster", synthetic).verdict == "reproduced"
+    for order in [(synthetic, theirs), (theirs, synthetic)]:
+        assert finding("is faster", *order).verdict == "not reproduced"
+
+
+def test_obstacles_are_compared_on_one_roadmap_only(tmp_path):
+    more = made_up(tmp_path, "more", {("baseline", 0): [-9, -9], ("objagg", 0): [1, 1]})
+    fewer, graph = made_up(tmp_path, "fewer", {("baseline", 0): [3, 4], ("objagg", 0): [1, 1]}), more.roadmap.graph
+
+    def on(**changes):
+        changed = replace(graph, costs=graph.costs[:, 1:], columns=graph.columns[1:], **changes)
+        return replace(fewer, roadmap=replace(fewer.roadmap, graph=changed))
+
+    assert finding("obstacles", on(), more).verdict == "reproduced"
+    assert finding("obstacles", on(target=graph.target[::-1]), more) is None
 
 
 def test_the_summary(tmp_path):
