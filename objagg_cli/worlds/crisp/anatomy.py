@@ -1,5 +1,6 @@
 """The anatomy of the CRISP world: named regions of points, in mm, and how far tubes are from each."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -7,8 +8,9 @@ import numpy as np
 from pydantic import model_validator
 from scipy.spatial import KDTree
 
-from objagg_cli.errors import InputError, unknown
-from objagg_cli.formats.clouds.read import Label, read_cloud
+from objagg_cli.errors import InputError, InputWarning, unknown
+from objagg_cli.formats.clouds.ply import says_lps
+from objagg_cli.formats.clouds.read import Label, is_mask, read_cloud
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import chest
@@ -62,6 +64,10 @@ class Anatomy(Section):
         paths = {name: region.file or self.file or Path() for name, region in self.regions.items()}
         clouds = {name: read_cloud(paths[name], region.label) for name, region in self.regions.items()}
         points = {name: cloud.points * (cloud.unit_mm or _UNITS_MM[self.unit]) for name, cloud in clouds.items()}
+        for name, path in paths.items():
+            if any(map(is_mask, paths.values())) and says_lps(path):
+                warnings.warn(f"{path}: turned from LPS to RAS, the frame of the masks", InputWarning, stacklevel=2)
+                points[name] *= (-1, -1, 1)
         wall = points[self.wall]
         size = float(np.linalg.norm(np.ptp(wall, axis=0)))
         if not _WALL_MM[0] <= size <= _WALL_MM[1]:
