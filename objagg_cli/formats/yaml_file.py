@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -24,6 +25,12 @@ from objagg_cli.errors import InputError, unknown
 from objagg_cli.formats.text import read_text
 
 M = TypeVar("M", bound=BaseModel)
+_NESTING: dict[type, int] = {
+    yaml.SequenceStartEvent: 1,
+    yaml.MappingStartEvent: 1,
+    yaml.SequenceEndEvent: -1,
+    yaml.MappingEndEvent: -1,
+}
 
 
 class _Loader(yaml.SafeLoader):
@@ -31,12 +38,13 @@ class _Loader(yaml.SafeLoader):
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
-        self._depth = 0
+        self._depth, self._has_aliases = 0, False
         self._sizes: dict[int, tuple[int, int]] = {}  # per finished node: its values and its height, aliases and all
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         """Refuse what is too deep or too large before anything walks it."""
         event = self.peek_event()  # type: ignore[no-untyped-call]
+        self._has_aliases |= isinstance(event, yaml.AliasEvent)
         self._depth += 1
         node = super().compose_node(parent, index) if self._depth <= limits.YAML_DEPTH else None
         self._depth -= 1
@@ -49,7 +57,8 @@ class _Loader(yaml.SafeLoader):
         if self._depth + height > limits.YAML_DEPTH:
             problem = f"it is nested more than the limit of {limits.YAML_DEPTH} deep"
         elif count > limits.YAML_VALUES:
-            problem = f"its aliases stand for more than the limit of {limits.YAML_VALUES:,} values"
+            subject = "its aliases stand for" if self._has_aliases else "it has"
+            problem = f"{subject} more than the limit of {limits.YAML_VALUES:,} values"
         else:
             return node
         raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
@@ -203,17 +212,38 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path, limits.YAML_BYTES)
-    data = parse_value(text, str(path), numbered=True)
-    node = yaml.compose(text, _Loader)
+    node, data = _parse(read_text(path, limits.YAML_BYTES), str(path), numbered=True)
     if node is None or not isinstance(data, dict):
         raise InputError(f"{path}: {'it is empty; ' if data is None else ''}expected YAML with 'key: value' lines")
     return Document(path, data, node)
 
 
 def parse_value(text: str, source: str, *, numbered: bool = False) -> Any:
+    return _parse(text, source, numbered=numbered)[1]
+
+
+def _check_length(text: str, source: str) -> None:
+    """Count the values with libyaml, which takes a fiftieth of the time that reading them would."""
+    if len(text) <= limits.YAML_VALUES or not yaml.__with_libyaml__:
+        return
+    parser, count, depth = yaml.CSafeLoader(text), 0, 0
+    with suppress(yaml.YAMLError):  # the reading itself will say
+        for event in map(type, iter(parser.get_event, None)):
+            if event is yaml.ScalarEvent:
+                count += 1
+            elif step := _NESTING.get(event):
+                count, depth = count + (step > 0), depth + step
+            if count > limits.YAML_VALUES or depth > limits.YAML_DEPTH:
+                break
+    limits.check(count, limits.YAML_VALUES, source, "values")
+
+
+def _parse(text: str, source: str, *, numbered: bool) -> tuple[yaml.Node | None, Any]:
+    _check_length(text, source)
     try:
-        return yaml.load(text, _Loader)
+        loader = _Loader(text)
+        node = loader.get_single_node()
+        return node, node and loader.construct_document(node)
     except yaml.MarkedYAMLError as error:
         line = f":{error.problem_mark.line + 1}" if numbered and error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
