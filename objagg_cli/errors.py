@@ -1,10 +1,12 @@
 """The faults that are reported as a message rather than a traceback."""
 
+import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import TypeVar
 
 T = TypeVar("T")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class InputError(ValueError):
@@ -13,6 +15,15 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """An input can be read, but may not mean what its author thinks."""
+
+
+def escaped(text: str) -> str:
+    return text.encode("unicode_escape").decode()
+
+
+def printable(text: str) -> str:
+    """With a code, such as \\x1b, for each character that would steer a terminal or reorder the line."""
+    return _UNPRINTABLE.sub(lambda found: escaped(found[0]), text)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

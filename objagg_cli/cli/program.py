@@ -9,7 +9,7 @@ from typer import Option
 
 from objagg_cli import __version__
 from objagg_cli.cli import experiments, solving
-from objagg_cli.errors import InputError, InputWarning
+from objagg_cli.errors import InputError, InputWarning, printable
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -48,7 +48,7 @@ def main() -> None:
             show_any_warning(message, category, *args, **kwargs)
         elif str(message) not in shown:
             shown.add(str(message))
-            print(f"warning: {message}", file=sys.stderr)
+            print(printable(f"warning: {message}"), file=sys.stderr)
 
     warnings.showwarning = show_warning
     for stream in (sys.stdout, sys.stderr):
@@ -57,9 +57,9 @@ def main() -> None:
     try:
         app(prog_name="objagg")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(2)
     except OSError as error:
-        sys.exit(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        sys.exit(printable(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"))
     except MemoryError:
         sys.exit("error: out of memory; try a smaller roadmap or graph")

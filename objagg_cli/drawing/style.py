@@ -9,12 +9,13 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backend_bases import FigureCanvasBase, RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
+from objagg_cli.drawing.letters import make_legible
 from objagg_cli.errors import InputError
 
 _EPS_MARKERS = "osDPXvh*"
@@ -51,8 +52,14 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _LegibleFigure(Figure):
+    def draw(self, renderer: RendererBase) -> None:
+        make_legible(self)
+        super().draw(renderer)
+
+
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _LegibleFigure(figsize=(width, height), layout="constrained")
 
 
 def eps_look(index: int, count: int) -> tuple[tuple[float, float, float, float], str]:

@@ -3,16 +3,27 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.table import Table
+from rich.text import Text
 
+from objagg_cli.errors import printable
 from objagg_cli.search.jit import on_compile
 
-output = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
-messages = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
+
+class _Console(Console):
+    """Names come from users' files, so no text is trusted to be free of control characters."""
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str(printable(text), **options)
+
+
+output = _Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
+messages = _Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: Sequence[int] = ()) -> None:
