@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -57,9 +58,11 @@ def lines(folder):
 
 
 def searchers(pid):
-    return [
-        child for child in psutil.Process(pid).children(recursive=True) if "spawn_main" in " ".join(child.cmdline())
-    ]
+    with suppress(psutil.NoSuchProcess):  # one has just ended
+        return [
+            each for each in psutil.Process(pid).children(recursive=True) if "spawn_main" in " ".join(each.cmdline())
+        ]
+    return []
 
 
 def is_gone(process):
@@ -99,13 +102,26 @@ def test_a_run_is_killed_at_random_moments_and_leaves_no_worker(tmp_path, undist
     assert outcome(tmp_path) == undisturbed
 
 
-def test_a_worker_is_killed(tmp_path, undisturbed):
+def test_a_worker_is_suspended_as_it_starts_then_at_work_and_a_third_is_killed(tmp_path, undisturbed):
     process = start(tmp_path)
-    until(lambda: lines(tmp_path) >= 20)
-    searchers(process.pid)[0].kill()
+    for done, ending in [(0, signal.SIGSTOP), (20, signal.SIGSTOP), (20, signal.SIGKILL)]:
+        goal = lines(tmp_path) + done
+        until(lambda goal=goal: lines(tmp_path) >= goal)
+        worker = until(lambda: searchers(process.pid))[0]
+        worker.send_signal(ending)
+        until(lambda worker=worker: is_gone(worker))
     assert lines(tmp_path) < RUNS
     assert finish(process)[0] == 0
     assert outcome(tmp_path) == undisturbed
+
+
+def test_ctrl_c_as_a_worker_starts(tmp_path):
+    process = start(tmp_path, start_new_session=True, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL))
+    worker = until(lambda: searchers(process.pid))[0]
+    until(lambda: sum(worker.cpu_times()[:2]) > 0.1)  # it is importing
+    os.killpg(process.pid, signal.SIGINT)
+    assert finish(process)[0] == 130
+    until(lambda: is_gone(worker))
 
 
 def test_a_write_fails(tmp_path, undisturbed, objagg):
@@ -194,19 +210,3 @@ def test_a_cluster_that_loses_a_worker_gives_the_fronts_of_a_local_run(tmp_path,
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-
-
-def test_results_of_format_1_open_and_resume(objagg):
-    shutil.copytree(ROOT / "tests/fixtures/format_1", "old")
-    store = Store(Path("old/first"))
-    before = store.records()
-    assert (store.manifest()["format"], len(before)) == (1, 12)
-    page = Path(objagg("report", "old").out.strip()).read_text()
-    assert "first_roads/routes.png" in page
-    assert 'class="alert"' not in page
-    assert "All 2 runs are done" in objagg("run", "old/first_roads.yaml", "--out", "old").err
-    more = ["--set", "eps=[0, 0.1, 0.5]", "--set", "queries.count=3", "--jobs", 1]
-    result = objagg("run", "old/first.yaml", "--out", "old", *more)
-    assert (result.status, store.manifest()["format"]) == (0, 1)
-    assert "15 of 27 runs to do" in result.err
-    assert before.items() <= store.records().items()

@@ -1,30 +1,58 @@
 """Long-lived subprocesses that answer runs, and what becomes of a run whose process hangs or dies."""
 
-import multiprocessing
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
+from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter
 from typing import Any, TypeAlias
 
+import psutil
 from pebble import ProcessExpired, ProcessPool
 
 from objagg_cli.experiment import machine
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
 from objagg_cli.experiment.workers import job
+from objagg_cli.experiment.workers.interrupts import children_ignoring_ctrl_c
 from objagg_cli.experiment.workers.job import answer as answer
 from objagg_cli.formats.model_file import ModelSource
 
 GRACE_S = 5.0  # a search stops itself at its timeout; a worker that takes this and a tenth more is killed
 _PREPARING_S = 1800.0
 _OUTSIDE_S = 3600.0  # `job` holds an outside solver to its limits, and gives it time to read its files
+_LOOK_S, _LOOKS_STOPPED = 0.25, 8  # a worker that is found suspended so many times in a row is replaced
 _ATTEMPTS = 2  # a process may die of something that has nothing to do with its run
 Task: TypeAlias = Callable[[Path, Run, Limits], Record]
+
+
+class _Spawner(SpawnContext):
+    """Keeps hold of a pool's process, which the pool can only end while the process answers."""
+
+    process: SpawnProcess | None = None
+
+    def Process(self, *args: Any, **kwargs: Any) -> SpawnProcess:  # type: ignore[override]
+        self.process = SpawnProcess(*args, **kwargs)
+        return self.process
+
+    def is_suspended(self) -> bool:
+        with suppress(psutil.Error):
+            if self.process and self.process.pid:
+                return bool(psutil.Process(self.process.pid).status() == psutil.STATUS_STOPPED)
+        return False
+
+    def kill(self) -> None:
+        """With whatever it has started."""
+        with suppress(psutil.Error):
+            if self.process and self.process.is_alive():
+                worker = psutil.Process(self.process.pid)
+                for process in [worker, *worker.children(recursive=True)]:
+                    with suppress(psutil.NoSuchProcess):
+                        process.kill()
 
 
 class Worker:
@@ -39,6 +67,7 @@ class Worker:
         self._setting = folder, variants, source, *([programs] if programs else [])
         self._outside = {program.name for program in programs}
         self._pool: Any = None
+        self._spawner = _Spawner()
         self._lock, self.closed = Lock(), False
 
     def run(self, run: Run, limits: Limits, task: Task = answer) -> Record:
@@ -54,7 +83,7 @@ class Worker:
             pool, patience = self._started(), 1.1 * limits.timeout + GRACE_S
             patience += _OUTSIDE_S * (run.solver in self._outside)
             began, arguments = perf_counter(), [task, self._setting[0], run, limits]
-            record: Record = pool.schedule(job.capped, arguments, timeout=patience).result(patience + 60)
+            record: Record = self._awaited(pool, pool.schedule(job.capped, arguments), patience)
         except Exception as error:
             self._stop()
             return failure(run, limits, error, perf_counter() - began)
@@ -68,13 +97,29 @@ class Worker:
                 return self._pool
             for library in ("OMP", "OPENBLAS", "MKL"):  # idle threads would disturb the other workers' times
                 os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-            self._pool = pool = ProcessPool(1, context=multiprocessing.get_context("spawn"))
-            prepared = pool.schedule(job.prepare, self._setting)
+            with children_ignoring_ctrl_c():
+                self._pool = pool = ProcessPool(1, context=self._spawner)
+                prepared = pool.schedule(job.prepare, self._setting)
         try:
-            prepared.result(_PREPARING_S)
+            self._awaited(pool, prepared, _PREPARING_S)
         except TimeoutError:
             raise RuntimeError("the worker did not start") from None
         return pool
+
+    def _awaited(self, pool: Any, future: Future[Any], patience: float) -> Any:
+        """A suspended worker says nothing of its run, so that is an error to try again, and no timeout."""
+        deadline, suspended = perf_counter() + patience, 0
+        while not wait([future], _LOOK_S).done:
+            suspended = suspended + 1 if self._spawner.is_suspended() else 0
+            if self.closed:
+                raise CancelledError
+            if suspended >= _LOOKS_STOPPED or (not suspended and perf_counter() > deadline):
+                pool.stop()  # or it would start another process
+                self._spawner.kill()
+                raise (
+                    RuntimeError("the worker was suspended by a signal, and was killed") if suspended else TimeoutError
+                )
+        return future.result()
 
     def _stop(self) -> None:
         with self._lock:
