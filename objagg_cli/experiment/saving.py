@@ -37,7 +37,7 @@ def _is_within(old: Any, new: Any) -> bool:
 
 def begin(store: Store, config: Config, roadmap: Roadmap, model: CostModel, build_s: float) -> Path | None:
     """Make a new folder. Returns where an earlier one was moved to, if one was."""
-    manifest = {
+    manifest: dict[str, Any] = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "config": config.resolved(),
         "swept": config.swept and {"key": config.swept[0], "value": config.swept[1]},
@@ -47,4 +47,6 @@ def begin(store: Store, config: Config, roadmap: Roadmap, model: CostModel, buil
         "machine": machine.describe(),
         "identity": config.identity(),
     }
+    if maximised := list(getattr(model, "maximised", ())):
+        manifest["maximised"] = maximised
     return store.create(manifest, roadmap, replace=True)

@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import roadmap_files
-from objagg_cli.experiment.store.files import REMEDY, cause
+from objagg_cli.experiment.store.files import cause
 from objagg_cli.experiment.store.manifest import OUTSIDE_SOLVERS_FORMAT, read_manifest, write_manifest
 from objagg_cli.experiment.store.records import (
     Record,
@@ -125,14 +125,15 @@ class Store:
 
 
 def find_stores(folder: Path) -> list[Store]:
-    """The experiment in `folder`, or else those in the two levels of folders below it, hidden ones aside."""
+    """The experiment in `folder`, or else those in the two levels of folders below it, hidden ones aside.
+
+    One that has lost its manifest is among them, so that a report does not leave it out without a word.
+    """
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
     for depths in ([""], ["[!.]*/", "[!.]*/[!.]*/"]):
         found = {path.parent for depth in depths for path in folder.glob(f"{depth}manifest.json")}
-        built = {path.parents[1] for depth in depths for path in folder.glob(f"{depth}roadmap/roadmap.json")}
-        if lost := built - found:
-            raise InputError(f"{min(lost) / 'manifest.json'}: this file is missing; {REMEDY}")
+        found |= {path.parents[1] for depth in depths for path in folder.glob(f"{depth}roadmap/roadmap.json")}
         if found:
             return [Store(path) for path in sorted(found, key=lambda path: path / "manifest.json")]
     raise InputError(f"{folder}: no results here; make some with: objagg run CONFIG")

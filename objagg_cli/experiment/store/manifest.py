@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store.files import REMEDY, Shape, cause, replace_text
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 
 FORMAT = 3  # the newest that can be read
-NEW_FORMAT = 2  # of a new folder, unless its config needs more
+_NEW_FORMAT = 2  # of a new folder, unless it needs more
 OUTSIDE_SOLVERS_FORMAT = 3
 
 
@@ -53,7 +53,7 @@ class _Manifest(Shape):
     config: _Config
     swept: _Swept | None
     objectives: Annotated[list[str], Field(min_length=1)]
-    maximised: list[Any] = []
+    maximised: list[NonNegativeInt] = []
     versions: _Versions
     machine: _Machine
     identity: dict[str, Any]
@@ -65,10 +65,11 @@ def is_folder_name(name: str) -> bool:
     return bool(re.fullmatch(r"\w[\w .+=,()-]*", name)) and name != "report" and len(name.encode()) <= 200
 
 
-def lowest_format(config: Mapping[str, Any]) -> int:
-    """The oldest format whose readers understand the runs of this config."""
-    if config.get("programs"):
-        return OUTSIDE_SOLVERS_FORMAT
+def _lowest_format(manifest: Mapping[str, Any]) -> int:
+    """The oldest format whose readers understand the folder's runs."""
+    config = manifest.get("config", {})
+    if config.get("programs") or manifest.get("maximised"):
+        return 3
     return 1 if config.get("algorithms", [DEFAULT_ALGORITHM]) == [DEFAULT_ALGORITHM] else 2
 
 
@@ -78,6 +79,8 @@ def read_manifest(path: Path) -> dict[str, Any]:
         newer = _Versioned.model_validate(manifest).format > FORMAT
         if not newer and not is_folder_name(_Manifest.model_validate(manifest).config.name):
             raise ValueError("its name is not that of a folder")
+    except FileNotFoundError:
+        raise InputError(f"{path}: this file is missing; {REMEDY}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a manifest of objagg's, or damaged ({cause(error)}); {REMEDY}") from None
     if newer:
@@ -86,6 +89,6 @@ def read_manifest(path: Path) -> dict[str, Any]:
 
 
 def write_manifest(path: Path, manifest: Mapping[str, Any]) -> None:
-    """It keeps its format, unless its config needs a later one."""
-    version = max(manifest.get("format", NEW_FORMAT), lowest_format(manifest.get("config", {})))
+    """It keeps its format, unless it needs a later one."""
+    version = max(manifest.get("format", _NEW_FORMAT), _lowest_format(manifest))
     replace_text(path, json.dumps({**manifest, "format": version}, indent=1) + "\n")
