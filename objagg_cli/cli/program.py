@@ -30,6 +30,7 @@ def _objagg(
 _EXAMPLES: dict[Any, str] = {
     experiments.run: "objagg run configs/tiny.yaml --set queries.count=3",
     experiments.report: "objagg report results/",
+    experiments.reproduce: "objagg reproduce --budget 30m",
     solving.solve: "objagg solve scenarios/two_obstacles.csv --model risk --from start --to goal",
     experiments.show: "objagg show configs/point12.yaml",
     experiments.export: "objagg export configs/point12.yaml dimacs/",
