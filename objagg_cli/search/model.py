@@ -8,6 +8,7 @@ The last word of hidden costs and of solution costs is the length, which adds up
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from copy import copy as shallow_copy
+from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -18,7 +19,19 @@ from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import operation
 from objagg_cli.search.labels import closed, recent
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import Floats, Masks, Row, Words, as_float, as_word, copy, differ
+from objagg_cli.search.labels.words import (
+    IGNORED,
+    WHOLE,
+    Floats,
+    Masks,
+    Row,
+    Words,
+    as_float,
+    as_masks,
+    as_word,
+    copy,
+    differ,
+)
 from objagg_cli.search.query import Progress, Query
 
 Rules: TypeAlias = Any
@@ -51,34 +64,61 @@ class Bounds:
 
 
 class CostModel(ABC):
-    """A cost model, prepared for one graph. The constructor raises BadCost if the graph does not suit it."""
+    """A cost model, prepared for one graph. The constructor raises BadCost if the graph does not suit it.
+
+    A subclass needs `name`, `masks` and the abstract methods. The rest has defaults, and a subclass may set
+    a computed property as a plain attribute.
+    """
 
     name: ClassVar[str]
-    plus_bounds: ClassVar[str] = ""  # its `Bounds` for `objagg-plus`, as "module:name"
+
+    # Read by the readers of files and by the commands:
     has_risks: ClassVar[bool] = False  # whether every cost but the last is a risk, which a file may give as a safety
     is_sparse: ClassVar[bool] = False  # whether an edge may leave out any cost but the last, which is then 0
-    rounding: tuple[float, ...]  # per solution cost, the relative difference that still counts as a tie
-    masks: Masks  # of the hidden costs
-    truncated_masks: Masks | None  # the same, less the first hidden cost; None if an edge can lower that one
-    aggregate_masks: Masks | None  # of the solution costs, less the first; None if they are the hidden costs
-    aggregate_leads_with_hidden = False  # whether the first solution cost is the first hidden cost
-    length_leads: ClassVar[bool] = (
-        False  # whether ObjAgg's key has the length in front too; `aggregate_masks` then does
-    )
     has_free_end: ClassVar[bool] = False  # whether a query can leave out its goal
-    ended: Graph | None = None  # the graph to search, if a walk may pass through its goal: see `endings`
-    merges_loosely = True  # whether the length adds up and no other cost depends on it, as A*pex's ε needs
-    merge_window: ClassVar[int] = 2  # how many pairs of OPEN a new label of A*pex tries to merge with
-    _coordinates: Floats | None = None
+    zero_is_neutral: ClassVar[bool] = False  # whether an edge whose costs are all 0 changes no hidden cost
 
-    # For a model whose Baseline can take its hidden costs, a word each, in any order:
+    # Read by `loop.order`, to leave out of dominance tests what OPEN never goes back on:
+    masks: Masks  # of the hidden costs
+    truncated_masks: Masks | None = None  # the same, less the first hidden cost; None if an edge can lower that one
+    aggregate_leads_with_hidden = False  # whether the first solution cost is the first hidden cost
+
+    # Read for `baseline` alone, if it can take the hidden costs, a word each, in any order:
     letters: ClassVar[str] = ""  # a letter for each
     falling: ClassVar[str] = ""  # those that an edge can lower
     best_order: ClassVar[str] = ""  # the one that plain `baseline` takes
 
+    # Read for `objagg-plus` alone:
+    plus_bounds: ClassVar[str] = ""  # its `Bounds`, as "module:name"
+
+    # Read for A*pex alone:
+    merges_loosely = True  # whether the length adds up and no other cost depends on it, as its ε needs
+    merge_window: ClassVar[int] = 2  # how many pairs of OPEN a new label tries to merge with
+
+    # Read by `loop.engine`:
+    ended: Graph | None = None  # the graph to search, if a walk may pass through its goal: see `endings`
+
+    _coordinates: Floats | None = None
+
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.objectives = self.name_objectives(graph)
+
+    @cached_property
+    def rounding(self) -> tuple[float, ...]:
+        """Per solution cost, the relative difference that still counts as a tie."""
+        return (SUM_ROUNDING,) * len(self.objectives)
+
+    @cached_property
+    def aggregate_masks(self) -> Masks | None:
+        """Those of ObjAgg's key, less its first word. None says that the solution costs are the hidden costs."""
+        others = len(self.objectives) - 1
+        return as_masks([IGNORED if others else WHOLE, *[WHOLE] * others])
+
+    @cached_property
+    def length_leads(self) -> bool:
+        """Whether ObjAgg's key has one more word than there are solution costs: the length, in front of them."""
+        return self.aggregate_masks is not None and len(self.aggregate_masks) > len(self.objectives)
 
     @staticmethod
     @abstractmethod

@@ -1,6 +1,7 @@
 """What is asked of one search, and how far it has come."""
 
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,12 +9,35 @@ import numpy as np
 
 from objagg_cli.search.labels.words import Floats
 
-DEFAULT_ALGORITHM = "namoa-dr"
+DEFAULT_SOLVER, DEFAULT_ALGORITHM = "objagg-plus", "namoa-dr"
 ANYWHERE = -2  # the goal of a walk with a free end
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Settings:
+    """How to answer a query, in the user's terms. One value serves any number of queries.
+
+    With `max_risk` alone the answer is one path, the shortest within that risk. With `max_length` alone it is
+    the first of the front within that length, which is the safest. With both it is the front between them.
+    """
+
+    solver: str = DEFAULT_SOLVER
+    algorithm: str = DEFAULT_ALGORITHM
+    eps: float = 0.0  # a returned path may be 1 + eps times as long as the point of the front that it answers for
+    eps_on: Sequence[str] = ()  # the solution costs that `eps` applies to in place of length
+    max_risk: float | None = None
+    max_length: float | None = None
+    timeout: float | None = None  # seconds, after which the answer is the paths found so far
+    memory: float | None = None  # bytes, likewise
+    without: Collection[str] = ()  # rules of `objagg-plus` to switch off, to measure what each one buys
+    coordinates: Floats | None = None  # a row per vertex, for the Euclidean heuristic of `baseline` and `objagg`
+    touched: bool = False  # whether the front is to say which edges the search read
 
 
 @dataclass(frozen=True)
 class Query:
+    """Two ends and the `Settings`, in the terms of one search."""
+
     start: int
     goal: int
     eps: float = 0.0
@@ -22,7 +46,7 @@ class Query:
     max_risk: float = math.inf  # only paths within both budgets are wanted
     max_length: float = math.inf
     first_only: bool = False  # whether only the solution with the least first cost is wanted
-    without: frozenset[str] = frozenset()  # rules of `objagg-plus` to switch off, to measure what each one buys
+    without: frozenset[str] = frozenset()
     algorithm: str = DEFAULT_ALGORITHM
     eps_on: tuple[int, ...] = (-1,)  # the solution costs that ε applies to
 

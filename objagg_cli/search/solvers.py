@@ -14,7 +14,7 @@ from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate, by_letters
 from objagg_cli.search.loop.plus import Race
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import ANYWHERE, DEFAULT_ALGORITHM, Query
+from objagg_cli.search.query import ANYWHERE, DEFAULT_ALGORITHM, DEFAULT_SOLVER, Query, Settings
 
 
 def _baseline(model: CostModel, query: Query, letters: str = "") -> Search:
@@ -67,15 +67,87 @@ def _find(name: str, model: CostModel) -> Solver:
     return SOLVERS.get(name) or partial(_baseline, letters=name.removeprefix("baseline-"))
 
 
+def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -> Front:
+    """The front from vertex `start` to vertex `goal`. Call `warm_up` first, or the first time includes compiling."""
+    _check(model, goal, settings)
+    if settings.coordinates is not None and settings.solver != "objagg-plus":
+        model = model.guided_by(settings.coordinates)
+    began = perf_counter()
+    query = _query(model, start, goal, settings, began)
+    search = _find(settings.solver, model)(model, query)
+    status = _run(search)
+    costs, hidden, edges = search.paths()
+    only_shortest = settings.max_length is None and settings.max_risk is not None
+    wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
+    seconds = perf_counter() - began
+    return Front(
+        graph=model.graph,
+        start=start,
+        goal=goal,
+        solver=settings.solver,
+        algorithm=settings.algorithm,
+        eps=settings.eps,
+        status="unreachable" if status == "solved" and not edges else status,
+        search_s=seconds,
+        expanded=search.expanded,
+        generated=search.generated,
+        search_bytes=search.peak_bytes,
+        costs=costs[wanted],
+        hidden=hidden[wanted],
+        edges=edges[wanted],
+        touched=search.touched() if settings.touched else None,
+        charged=search.charged() if settings.touched else None,
+    )
+
+
+def _check(model: CostModel, goal: int | None, settings: Settings) -> None:
+    if settings.max_risk is not None and not model.has_risks:
+        raise InputError(f"a risk budget applies to risks, and the {model.name} model has none")
+    if settings.max_risk is not None and len(model.objectives) > 2:
+        raise InputError("a risk budget applies to one total risk, and there are several groups")
+    if goal is None and not model.has_free_end:
+        raise InputError(f"the {model.name} model needs a goal; only inspection can end anywhere")
+    lookup("algorithm", settings.algorithm, ALGORITHMS)
+
+
+def _query(model: CostModel, start: int, goal: int | None, settings: Settings, now: float) -> Query:
+    def at_most(limit: float | None) -> float:
+        return math.inf if limit is None else float(limit)
+
+    return Query(
+        start=int(start),
+        goal=ANYWHERE if goal is None else int(goal),
+        algorithm=settings.algorithm,
+        eps=float(settings.eps),
+        eps_on=model.costs_named(model.objectives, settings.eps_on),
+        max_risk=at_most(settings.max_risk),
+        max_length=at_most(settings.max_length),
+        first_only=settings.max_risk is None and settings.max_length is not None,
+        deadline=now + at_most(settings.timeout),
+        memory=at_most(settings.memory),
+        without=frozenset(settings.without),
+    )
+
+
+def _run(search: Search | Race) -> Status:
+    try:
+        search.run()
+    except TimeoutError:
+        return "timeout"
+    except MemoryError:
+        return "memory"
+    return "solved"
+
+
 def solve(
     model: CostModel,
     start: int,
     goal: int | None,
-    solver: str = "objagg-plus",
+    solver: str = DEFAULT_SOLVER,
     *,
     eps: float = 0.0,
-    timeout: float = math.inf,
-    memory: float = math.inf,
+    timeout: float | None = math.inf,
+    memory: float | None = math.inf,
     max_risk: float | None = None,
     max_length: float | None = None,
     without: Iterable[str] = (),
@@ -84,56 +156,24 @@ def solve(
     coordinates: Floats | None = None,
     touched: bool = False,
 ) -> Front:
-    """The front from vertex `start` to vertex `goal`: exact, or with lengths within a factor 1 + `eps`.
-
-    `eps_on` names the solution costs that `eps` applies to in place of length. With `coordinates`, a row per vertex,
-    `baseline` and `objagg` take the Euclidean heuristic. With `touched`, the front says which edges the search read.
-
-    With `max_risk` alone it returns one path, the shortest within that risk. With `max_length` alone it returns
-    the first of the front within that length, which is the safest. With both it returns the front between them.
-
-    After `timeout` seconds, or past `memory` bytes, it returns the paths found so far. Call `warm_up`
-    first, or the first query's time includes compiling.
-    """
-    if max_risk is not None and not model.has_risks:
-        raise InputError(f"a risk budget applies to risks, and the {model.name} model has none")
-    if max_risk is not None and len(model.objectives) > 2:
-        raise InputError("a risk budget applies to one total risk, and there are several groups")
-    if goal is None and not model.has_free_end:
-        raise InputError(f"the {model.name} model needs a goal; only inspection can end anywhere")
-    lookup("algorithm", algorithm, ALGORITHMS)
-    if coordinates is not None and solver != "objagg-plus":
-        model = model.guided_by(coordinates)
-    named, end = model.costs_named(model.objectives, eps_on), ANYWHERE if goal is None else int(goal)
-    only_safest = max_risk is None and max_length is not None
-    only_shortest = max_length is None and max_risk is not None
-    risk, length = (math.inf if budget is None else float(budget) for budget in (max_risk, max_length))
-    began = perf_counter()
-    deadline = began + timeout
-    limits = deadline, memory, risk, length, only_safest
-    query = Query(int(start), end, float(eps), *limits, frozenset(without), algorithm, named)
-    search = _find(solver, model)(model, query)
-    status: Status = "solved"
-    try:
-        search.run()
-    except TimeoutError:
-        status = "timeout"
-    except MemoryError:
-        status = "memory"
-    costs, hidden, edges = search.paths()
-    wanted = slice(1) if only_safest else slice(-1, None) if only_shortest else slice(None)
-    if status == "solved" and not edges:
-        status = "unreachable"
-    seconds = perf_counter() - began
-    effort = search.expanded, search.generated, search.peak_bytes
-    paths = costs[wanted], hidden[wanted], edges[wanted]
-    read, charged = (search.touched(), search.charged()) if touched else (None, None)
-    return Front(
-        model.graph, start, goal, solver, eps, status, seconds, *effort, *paths, algorithm, read, charged=charged
+    """`answer`, with the `Settings` as arguments."""
+    settings = Settings(
+        solver=solver,
+        algorithm=algorithm,
+        eps=eps,
+        eps_on=eps_on,
+        max_risk=max_risk,
+        max_length=max_length,
+        timeout=timeout,
+        memory=memory,
+        without=tuple(without),
+        coordinates=coordinates,
+        touched=touched,
     )
+    return answer(model, start, goal, settings)
 
 
-def warm_up(model: CostModel, solver: str = "objagg-plus", algorithm: str = DEFAULT_ALGORITHM) -> None:
+def warm_up(model: CostModel, solver: str = DEFAULT_SOLVER, algorithm: str = DEFAULT_ALGORITHM) -> None:
     """Do all that does not depend on the query: index the graph, and compile the solver or load it from disk."""
     lookup("algorithm", algorithm, ALGORITHMS)
     search = _find(solver, model)(model, Query(0, 0, algorithm=algorithm))

@@ -133,6 +133,23 @@ def local_row(_: Any, masks: Any, spare: Any) -> Any:
     return spare(masks, spare), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def local_rows(_: Any, masks: Any, spare: Any, half: Any) -> Any:
+    """Three such rows. If their width is not known, they share the first (0) or the second (1) half of an array."""
+    rows = types.UniTuple(types.CPointer(types.int64), 3)
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        if isinstance(masks, types.BaseTuple):
+            pointers = [cgutils.alloca_once(builder, _I64, size=len(masks) + 1) for _ in range(3)]
+        else:
+            array = context.make_array(spare)(context, builder, values[1])
+            size, first = builder.sdiv(array.nitems, _I64(6)), builder.mul(values[2], _I64(3))
+            pointers = [builder.gep(array.data, [builder.mul(builder.add(first, _I64(i)), size)]) for i in range(3)]
+        return context.make_tuple(builder, rows, pointers)
+
+    return rows(masks, spare, types.int64), generate
+
+
 def broadcast(builder: Any, value: Any, count: int) -> Any:
     """Emit a vector of `count` copies of a value."""
     first = builder.insert_element(ir.VectorType(value.type, count)(ir.Undefined), value, ir.IntType(32)(0))

@@ -26,7 +26,7 @@ class ApexSearch(Search):
             np.full(len(self.graph.ids), apex.NONE, np.int64),
             (query if loose else replace(query, eps=0.0)).stretches(len(model.objectives)),
             model.merge_window,
-            np.empty(8 * (max(self._widths) + 1), np.int64),
+            np.empty_like(self.space.spare),
         )
 
     def _advance(self, task: Task, steps: int) -> int:

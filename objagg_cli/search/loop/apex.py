@@ -8,18 +8,30 @@ from typing import NamedTuple
 
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import inlined, kernel
-from objagg_cli.search.labels import buckets, heap
-from objagg_cli.search.labels.space import ARC_BITS, CEILING, EXPANDED, FAR, GENERATED, NEAR, ROOT, Space, has_room
-from objagg_cli.search.labels.words import IGNORED, LARGEST, Floats, Row, Words, as_float, at, copy, differ, local_row
-from objagg_cli.search.loop.order import Order, compute_key, first_cost
-from objagg_cli.search.loop.steps import FINISHED, FULL, PAUSED, Task, add_solution, insert, limit_for
+from objagg_cli.search.labels.space import ARC_BITS, GENERATED, ROOT, Space
+from objagg_cli.search.labels.words import LARGEST, Floats, Row, Words, as_float, at, copy, local_rows
+from objagg_cli.search.loop.order import Order, compute_key
+from objagg_cli.search.loop.steps import (
+    FULL,
+    NO_LIMIT_YET,
+    PAUSED,
+    RUNNING,
+    Task,
+    add_solution,
+    get_best_node,
+    insert,
+    is_dominated_sol,
+    promising_arcs,
+    put_back,
+    reason_to_stop,
+    store,
+)
 from objagg_cli.search.model import (
     Rules,
     begin,
     close,
     extend,
     is_dominated_path,
-    is_outdone,
     may_stand_for,
     meet,
     remember,
@@ -46,20 +58,12 @@ def stride(width: int) -> int:
 
 @kernel
 def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, pairs: Pairs, steps: int) -> int:
-    """As `loop.advance`. The closed labels that it stores are the pairs' paths."""
-    width, key_width = len(rules.masks), len(order.key_masks)
-    row, size = len(pairs.spare) // 8, _HEADER + 2 * width
-    apex = local_row(rules.masks, at(pairs.spare, 0))
-    path = local_row(rules.masks, at(pairs.spare, row))
-    child_apex = local_row(rules.masks, at(pairs.spare, 2 * row))
-    child_path = local_row(rules.masks, at(pairs.spare, 3 * row))
-    spare = local_row(rules.masks, at(pairs.spare, 4 * row))
-    key = local_row(order.key_masks, at(pairs.spare, 5 * row))
-    child_key = local_row(order.key_masks, at(pairs.spare, 6 * row))
-    limit_key = local_row(order.key_masks, at(pairs.spare, 7 * row))
-    counts, survivors, head, to_go = at(space.counts, 0), at(space.survivors, 0), at(arcs.head, 0), at(rules.to_go, 0)
-    near, limit = at(space.near, 0), -1.0
-    one_limit = key_width == 2 and order.key_masks[0] == IGNORED
+    """As `namoa.advance`. The closed labels that it stores are the pairs' paths."""
+    apex, child_apex, spare = local_rows(rules.masks, space.spare, 0)
+    key, child_key, limit_key = local_rows(order.key_masks, space.spare, 1)
+    path, child_path, joint = local_rows(rules.masks, pairs.spare, 0)
+    width, key_width, limit = len(rules.masks), len(order.key_masks), NO_LIMIT_YET
+    counts, size = at(space.counts, 0), _HEADER + 2 * width
 
     if counts[GENERATED] == 0:
         begin(rules, apex)
@@ -68,46 +72,31 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, pa
         insert(space, key, key_width)
 
     for _ in range(steps):
-        if counts[NEAR] + counts[FAR] == 0:
-            return FINISHED
-        if counts[EXPANDED] >= task.until:
-            break
-        if not has_room(space, width, key_width) or (counts[GENERATED] + len(space.survivors)) * size > len(pairs.rows):
+        state = reason_to_stop(space, task.until, width, key_width)
+        if state != RUNNING:
+            return state
+        if (counts[GENERATED] + len(space.survivors)) * size > len(pairs.rows):
             return FULL
-        if counts[NEAR] == 0:
-            counts[NEAR], left = buckets.rise(space.far, near, key_width, LARGEST)
-            counts[FAR] -= left
+        if not get_best_node(space, order, key, drop_long=False):
             continue
-        heap.pop(near, counts[NEAR], key, key_width)
-        counts[NEAR] -= 1
         pair, level = at(pairs.rows, key[key_width] * size), key[0]
         vertex, pair[_VERTEX] = pair[_VERTEX], NONE
         if vertex == NONE:
             continue
         copy(at(pair, _HEADER), apex, width)
         compute_key(order, rules, apex, vertex, spare, key)  # a merged apex can lie below the level
-
-        if limit < 0 or (not one_limit and differ(key, limit_key, key_width - 1)):
-            copy(key, limit_key, key_width)
-            limit = limit_for(rules, order, space, task, key)
-        if as_float(key[key_width - 1]) >= limit:
+        dominated, limit = is_dominated_sol(rules, order, space, task, key, limit_key, limit, spare)
+        if dominated:
             continue
-        if counts[CEILING] < LARGEST and first_cost(order, rules, key, spare) > counts[CEILING]:
-            continue
-        sharper = sharpen(rules, apex, vertex, level)
-        if sharper > level:
-            key[0], pair[_VERTEX] = sharper, vertex
-            insert(space, key, key_width)
+        if put_back(rules, space, vertex, apex, key, level, key_width):
+            pair[_VERTEX] = vertex
             continue
         if is_dominated_path(rules, space.sets, vertex, apex, order.closed_masks, limit):
             continue
 
-        label = counts[EXPANDED]
-        counts[EXPANDED] += 1
         copy(at(pair, _HEADER + width), path, width)
         sharpen(rules, path, vertex, LARGEST)  # whatever lifted the apex lifts the path
-        path[width] = pair[_LINK]
-        copy(path, at(space.labels, label * (width + 1)), width + 1)
+        label = store(space, path, pair[_LINK], width)
         if vertex == task.goal:
             if len(task.stretches):
                 compute_key(order, rules, path, vertex, spare, key)
@@ -116,24 +105,18 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, pa
             continue
         close(rules, space.sets, vertex, apex, order.closed_masks, limit)
 
-        count = 0
-        for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
-            extend(rules, apex, arc, head[arc], child_apex)
-            short_enough = as_float(child_apex[width - 1]) + to_go[head[arc]] < limit
-            survivors[count] = arc
-            count += short_enough & (not is_outdone(rules, space.recent, head[arc], child_apex))
-        for i in range(count):
-            arc = survivors[i]
-            extend(rules, apex, arc, head[arc], child_apex)
-            remember(rules, space.recent, head[arc], child_apex, label + i)
-            if is_dominated_path(rules, space.sets, head[arc], child_apex, order.closed_masks, limit):
+        for i in range(promising_arcs(arcs, rules, space, vertex, apex, limit, child_apex)):
+            arc = at(space.survivors, i)[0]
+            head, link = at(arcs.head, arc)[0], label << ARC_BITS | arc
+            extend(rules, apex, arc, head, child_apex)
+            remember(rules, space.recent, head, child_apex, label + i)
+            if is_dominated_path(rules, space.sets, head, child_apex, order.closed_masks, limit):
                 continue
-            extend(rules, path, arc, head[arc], child_path)
-            link = label << ARC_BITS | arc
-            number = _merge(rules, pairs, head[arc], child_apex, child_path, link, spare)
+            extend(rules, path, arc, head, child_path)
+            number = _merge(rules, pairs, head, child_apex, child_path, link, joint)
             if number == NONE:
-                number = _new_pair(pairs, counts, head[arc], child_apex, child_path, link, width)
-            compute_key(order, rules, at(pairs.rows, number * size + _HEADER), head[arc], spare, child_key)
+                number = _new_pair(pairs, counts, head, child_apex, child_path, link, width)
+            compute_key(order, rules, at(pairs.rows, number * size + _HEADER), head, spare, child_key)
             child_key[key_width] = number
             insert(space, child_key, key_width)
     return PAUSED

@@ -59,7 +59,15 @@ class Search:
         """Search to the end, or `until` so many labels are expanded. Returns whether the search has finished."""
         query, stretches = self.query, self.query.stretches(len(self.model.objectives))
         of_key = stretches if holds_solution_costs(self.order, self.model) else stretches[:0]
-        task = steps.Task(query.start, self.goal, float(stretches[-1]), self.limit, query.first_only, until, of_key)
+        task = steps.Task(
+            start=query.start,
+            goal=self.goal,
+            stretch=float(stretches[-1]),
+            limit=self.limit,
+            first_only=query.first_only,
+            until=until,
+            stretches=of_key,
+        )
         while True:
             began = perf_counter()
             state = self._advance(task, self._steps)

@@ -1,24 +1,30 @@
-"""The best-first loop: the paper's Algorithm 1, as NAMOA-dr, for every cost model and solver."""
+"""The best-first loop: the paper's Algorithm 1, as NAMOA-dr, for every cost model and solver.
+
+ObjAgg swaps four of the paper's operations. `get_best_node` and `is_dominated_sol` go by the key, which `order` makes
+of the hidden costs or of their aggregate. The paper's compute_cost is the cost model's `extend`, and its g + h is
+the model's `bound`, inside `compute_key`.
+"""
 
 from objagg_cli.search.graph import Arcs
-from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels import buckets, heap
-from objagg_cli.search.labels.space import (
-    ARC_BITS,
-    CEILING,
-    EXPANDED,
-    FAR,
-    GENERATED,
-    LIMIT,
-    NEAR,
-    ROOT,
-    Space,
-    has_room,
+from objagg_cli.search.jit import inlined, kernel
+from objagg_cli.search.labels.space import ARC_BITS, GENERATED, ROOT, Space
+from objagg_cli.search.labels.words import Row, at, local_rows, prefetch
+from objagg_cli.search.loop.order import Order, compute_key
+from objagg_cli.search.loop.steps import (
+    NO_LIMIT_YET,
+    PAUSED,
+    RUNNING,
+    Task,
+    add_solution,
+    get_best_node,
+    insert,
+    is_dominated_sol,
+    promising_arcs,
+    put_back,
+    reason_to_stop,
+    store,
 )
-from objagg_cli.search.labels.words import IGNORED, LARGEST, as_float, at, copy, differ, local_row, prefetch
-from objagg_cli.search.loop.order import Order, compute_key, first_cost
-from objagg_cli.search.loop.steps import FINISHED, FULL, PAUSED, Task, add_solution, insert, limit_for
-from objagg_cli.search.model import Rules, begin, close, extend, is_dominated_path, is_outdone, remember, sharpen
+from objagg_cli.search.model import Rules, begin, close, extend, is_dominated_path, remember
 
 
 @kernel
@@ -27,89 +33,66 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, st
 
     Call again with the same space to go on. Where the pauses fall has no effect on the result.
     """
-    width, key_width = len(rules.masks), len(order.key_masks)
-    row = len(space.spare) // 6
-    hidden = local_row(rules.masks, at(space.spare, 0))
-    child = local_row(rules.masks, at(space.spare, row))
-    spare = local_row(rules.masks, at(space.spare, 2 * row))
-    key = local_row(order.key_masks, at(space.spare, 3 * row))  # an entry of OPEN: the key, then the link
-    child_key = local_row(order.key_masks, at(space.spare, 4 * row))
-    limit_key = local_row(order.key_masks, at(space.spare, 5 * row))  # the key for which `limit` holds
-    counts, survivors, head, to_go = at(space.counts, 0), at(space.survivors, 0), at(arcs.head, 0), at(rules.to_go, 0)
-    near = at(space.near, 0)
-    one_limit = key_width == 2 and order.key_masks[0] == IGNORED  # whether the same limit holds for every key
-    limit = -1.0
+    hidden, child, spare = local_rows(rules.masks, space.spare, 0)
+    key, child_key, limit_key = local_rows(order.key_masks, space.spare, 1)
+    width, key_width, limit = len(rules.masks), len(order.key_masks), NO_LIMIT_YET
 
-    if counts[GENERATED] == 0:
+    if space.counts[GENERATED] == 0:
         begin(rules, hidden)
         compute_key(order, rules, hidden, task.start, spare, key)
-        key[key_width] = ROOT
-        insert(space, key, key_width)
-        counts[GENERATED] = 1
+        _generate(space, key, ROOT, key_width)
 
     for _ in range(steps):
-        if counts[NEAR] + counts[FAR] == 0:
-            return FINISHED
-        if counts[EXPANDED] >= task.until:
-            break
-        if not has_room(space, width, key_width):
-            return FULL
-        if counts[NEAR] == 0:
-            counts[NEAR], left = buckets.rise(space.far, near, key_width, counts[LIMIT] if one_limit else LARGEST)
-            counts[FAR] -= left
+        state = reason_to_stop(space, task.until, width, key_width)
+        if state != RUNNING:
+            return state
+        if not get_best_node(space, order, key, drop_long=True):
             continue
-        heap.pop(near, counts[NEAR], key, key_width)
-        counts[NEAR] -= 1
-        prefetch(at(space.labels, (near[key_width] >> ARC_BITS) * (width + 1)))  # the next label's parent
-
-        if limit < 0 or (not one_limit and differ(key, limit_key, key_width - 1)):
-            copy(key, limit_key, key_width)
-            limit = limit_for(rules, order, space, task, key)
-        if as_float(key[key_width - 1]) >= limit:  # is_dominated_sol
+        dominated, limit = is_dominated_sol(rules, order, space, task, key, limit_key, limit, spare)
+        if dominated:
             continue
-        if counts[CEILING] < LARGEST and first_cost(order, rules, key, spare) > counts[CEILING]:
-            continue
-
-        link = key[key_width]
-        if link == ROOT:
-            vertex = task.start
-            begin(rules, hidden)
-        else:
-            arc = link & ((1 << ARC_BITS) - 1)
-            vertex = head[arc]
-            extend(rules, at(space.labels, (link >> ARC_BITS) * (width + 1)), arc, vertex, hidden)
-        level = key[0]
-        key[0] = sharpen(rules, hidden, vertex, level)
-        if key[0] > level:
-            insert(space, key, key_width)
+        link, vertex = _recall(arcs, rules, space, task.start, key, key_width, hidden)
+        if put_back(rules, space, vertex, hidden, key, key[0], key_width):
             continue
         if is_dominated_path(rules, space.sets, vertex, hidden, order.closed_masks, limit):
             continue
 
-        label = counts[EXPANDED]
-        counts[EXPANDED] += 1
-        hidden[width] = link
-        copy(hidden, at(space.labels, label * (width + 1)), width + 1)
+        label = store(space, hidden, link, width)
         if vertex == task.goal:
             limit = add_solution(rules, order, space, task, label, key, spare)
             continue
         close(rules, space.sets, vertex, hidden, order.closed_masks, limit)
 
-        # The quick tests come first, for all children and with no branch, since their outcome is unpredictable.
-        # A child's key is no better than its parent's, so the parent's limit holds for it.
-        count = 0
-        for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
-            extend(rules, hidden, arc, head[arc], child)
-            short_enough = as_float(child[width - 1]) + to_go[head[arc]] < limit
-            survivors[count] = arc
-            count += short_enough & (not is_outdone(rules, space.recent, head[arc], child))
-        for i in range(count):
-            arc = survivors[i]
-            extend(rules, hidden, arc, head[arc], child)
-            remember(rules, space.recent, head[arc], child, label + i)
-            if not is_dominated_path(rules, space.sets, head[arc], child, order.closed_masks, limit):
-                compute_key(order, rules, child, head[arc], spare, child_key)
-                child_key[key_width] = label << ARC_BITS | arc
-                insert(space, child_key, key_width)
-                counts[GENERATED] += 1
+        for i in range(promising_arcs(arcs, rules, space, vertex, hidden, limit, child)):
+            arc = at(space.survivors, i)[0]
+            head = at(arcs.head, arc)[0]
+            extend(rules, hidden, arc, head, child)
+            remember(rules, space.recent, head, child, label + i)
+            if not is_dominated_path(rules, space.sets, head, child, order.closed_masks, limit):
+                compute_key(order, rules, child, head, spare, child_key)
+                _generate(space, child_key, label << ARC_BITS | arc, key_width)
     return PAUSED
+
+
+@inlined
+def _generate(space: Space, key: Row, link: int, key_width: int) -> None:
+    """Enter a new label into OPEN, as its key and the link to its parent."""
+    key[key_width] = link
+    insert(space, key, key_width)
+    space.counts[GENERATED] += 1
+
+
+@inlined
+def _recall(
+    arcs: Arcs, rules: Rules, space: Space, start: int, key: Row, key_width: int, hidden: Row
+) -> tuple[int, int]:
+    """Write the hidden costs of a label that left OPEN, from those of its parent. Returns its link and its vertex."""
+    link, stride = key[key_width], len(rules.masks) + 1
+    prefetch(at(space.labels, (at(space.near, key_width)[0] >> ARC_BITS) * stride))  # the next label's parent
+    if link == ROOT:
+        begin(rules, hidden)
+        return link, start
+    arc = link & ((1 << ARC_BITS) - 1)
+    vertex = at(arcs.head, arc)[0]
+    extend(rules, at(space.labels, (link >> ARC_BITS) * stride), arc, vertex, hidden)
+    return link, vertex

@@ -136,11 +136,10 @@ class InspectionModel(CostModel):
 
     name = "inspection"
     plus_bounds = "objagg_cli.search.models.inspection.bounds:InspectionBounds"
-    has_free_end = is_sparse = True
-    length_leads = True
+    has_free_end = is_sparse = zero_is_neutral = True
     merge_window = 1000
     rounding = (0.0, SUM_ROUNDING)
-    aggregate_masks = as_masks([IGNORED, WHOLE, WHOLE])
+    aggregate_masks = as_masks([IGNORED, WHOLE, WHOLE])  # the length leads
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)

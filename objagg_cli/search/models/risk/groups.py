@@ -12,20 +12,17 @@ from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import (
     BLOCK,
-    IGNORED,
-    WHOLE,
     Floats,
     Masks,
     Row,
     Words,
     as_float,
-    as_masks,
     at,
     at_most,
     lane_max,
     lowest_bit,
 )
-from objagg_cli.search.model import SUM_ROUNDING, Bounds
+from objagg_cli.search.model import Bounds
 from objagg_cli.search.models.packed.detours import STEPS, Detours, detours
 from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, is_within, next_lane, relaxed, word_weight
 from objagg_cli.search.models.risk.floors import bottlenecks
@@ -138,8 +135,6 @@ class GroupedRiskModel(RiskModel):
         for row, columns in zip(members, map(list, graph.groups.values()), strict=True):
             np.bitwise_or.at(row, packing.word[columns], ((1 << packing.lanes.bits) - 1) << packing.shift[columns])
         self._members = frozen(members, np.int64)
-        self.rounding = (*[1e-15] * groups, SUM_ROUNDING)
-        self.aggregate_masks = as_masks([IGNORED, *[WHOLE] * groups])
 
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
@@ -160,7 +155,7 @@ class GroupedRiskModel(RiskModel):
 
 
 class GroupBounds(Bounds):
-    """Floors and detours. The ways and the race rely on there being one risk."""
+    """Floors and detours. The race relies on there being one risk."""
 
     rules: GroupRules
 

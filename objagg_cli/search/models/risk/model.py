@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from copy import copy as shallow_copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from objagg_cli.search.graph import Graph, check_costs, frozen
 from objagg_cli.search.labels.words import (
-    IGNORED,
     WHOLE,
     Floats,
     Masks,
@@ -25,6 +25,8 @@ from objagg_cli.search.labels.words import (
 )
 from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
 from objagg_cli.search.models.packed.ranks import Lanes, is_within, pack, weight
+
+_RISK_ROUNDING = 1e-15
 
 
 class RiskRules(NamedTuple):
@@ -73,9 +75,7 @@ class RiskModel(CostModel):
 
     name = "risk"
     plus_bounds = "objagg_cli.search.models.risk.bounds:RiskBounds"
-    has_risks = is_sparse = True
-    rounding: tuple[float, ...] = (1e-15, SUM_ROUNDING)
-    aggregate_masks = as_masks([IGNORED, WHOLE])
+    has_risks = is_sparse = zero_is_neutral = True
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
@@ -88,6 +88,10 @@ class RiskModel(CostModel):
         first_lane = 1 << (tops.bit_length() - 1)
         self.masks = as_masks([*[tops << 1] * words, WHOLE])
         self.truncated_masks = as_masks([(tops - first_lane) << 1, *[tops << 1] * (words - 1), WHOLE])
+
+    @cached_property
+    def rounding(self) -> tuple[float, ...]:
+        return *[_RISK_ROUNDING] * (len(self.objectives) - 1), SUM_ROUNDING
 
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:

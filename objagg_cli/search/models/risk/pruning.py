@@ -1,7 +1,6 @@
 """The compiled rules of `objagg-plus` for the `risk` model. docs/method.md proves each of them."""
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import closed
@@ -26,8 +25,8 @@ from objagg_cli.search.models.risk.model import RiskRules
 NOTE = 4  # words that describe one lane of a label: its word, its shift, where its weights begin, and its weight
 
 
-class BoundedRules(NamedTuple):
-    """RiskRules with three more ways to prune. A closed row is the hidden costs, then their weight."""
+class PlusRules(NamedTuple):
+    """RiskRules with floors and detours. A closed row is the hidden costs, then their weight."""
 
     masks: Masks
     to_go: Floats
@@ -37,32 +36,18 @@ class BoundedRules(NamedTuple):
     floors: Words  # a row of ranks that every solution reaches
     detours: Detours
     step: float  # the length of one unit of `detours`; 0 until they are known
-    ways: Sets  # per vertex, the ranks of the ways from there to the goal, lightest first, whatever their length
-    known: int  # `ways` stands for every way that weighs less than this
     notes: Words
 
     extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
     meet, may_stand_for = RiskRules.meet, RiskRules.may_stand_for  # type: ignore[misc]
 
     def sharpen(self, hidden: Row, vertex: int, level: int) -> int:
-        """Lift the label to the floors. It ends no lighter than with the way to the goal that suits it best."""
+        """Lift the label to the floors."""
         words, lifted = len(self.masks) - 1, False
         for j in range(words):
             ranks = lane_max(hidden[j], self.floors[j], self.lanes.tops, self.lanes.bits)
             hidden[j], lifted = ranks, lifted | (ranks != hidden[j])
-        if self.known <= level and not lifted:
-            return level
-        count, total, _ = _note_lanes(self, hidden, vertex, math.inf)
-        if self.known <= max(total, level):
-            return max(total, level)
-        least, rows = self.known, closed.count(self.ways, vertex)
-        first, _, _ = closed.newest_block(self.ways, vertex, words + 2)
-        for i in range(rows):
-            row = at(first, (i >> 3) * BLOCK * (words + 2) + (i & 7))
-            if row[(words + 1) * BLOCK] >= least or least <= level:
-                break
-            least = min(least, _joint_weight(self, row, count))
-        return max(least, level)
+        return max(weight(self.lanes, hidden, words), level) if lifted else level
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks."""
@@ -95,13 +80,13 @@ class BoundedRules(NamedTuple):
 
 
 @inlined
-def _note_lanes(rules: BoundedRules, hidden: Row, vertex: int, room: float) -> tuple[int, int, bool]:
+def _note_lanes(rules: PlusRules, hidden: Row, vertex: int, room: float) -> tuple[int, int, bool]:
     """Note the label's live obstacles: those that it has touched, and can touch again with a detour below `room`.
 
     Returns how many they are, the weight of all the label's ranks, and whether no obstacle was left out.
     """
     lanes, note, count, total, all_live = rules.lanes, at(rules.notes, 0), 0, 0, True
-    detour = at(rules.detours, vertex * rules.detours.shape[1] if rules.step > 0 else 0)
+    detour = at(rules.detours, vertex * rules.detours.shape[1])
     for j in range(len(rules.masks) - 1):
         rest = hidden[j]
         while rest:
@@ -117,7 +102,7 @@ def _note_lanes(rules: BoundedRules, hidden: Row, vertex: int, room: float) -> t
 
 
 @inlined
-def _joint_weight(rules: BoundedRules, row: Row, count: int) -> int:
+def _joint_weight(rules: PlusRules, row: Row, count: int) -> int:
     """The weight of a closed row, given by its first word, once it is raised to the `count` noted ranks."""
     total, ones = row[len(rules.masks) * BLOCK], (1 << rules.lanes.bits) - 1
     for i in range(count):
@@ -125,3 +110,13 @@ def _joint_weight(rules: BoundedRules, row: Row, count: int) -> int:
         held = at(rules.lanes.weights, note[2])[(row[note[0]] >> note[1]) & ones]
         total = min(total + max(note[3] - held, 0), CERTAIN)
     return int(total)
+
+
+class BoundedRules(PlusRules):
+    """For programs that make these rules themselves. `ways` and `known` served a rule that saved nothing."""
+
+    def __new__(  # type: ignore[misc]
+        cls, masks: Masks, to_go: Floats, lanes: Lanes, ranks: Words, length: Floats, floors: Words,
+        detours: Detours, step: float, ways: Any, known: int, notes: Words,
+    ) -> PlusRules:  # fmt: skip
+        return PlusRules(masks, to_go, lanes, ranks, length, floors, detours, step, notes)

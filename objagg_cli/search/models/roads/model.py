@@ -11,7 +11,7 @@ from objagg_cli.search.graph import Graph, check_costs, frozen
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Masks, Row, Words, as_float, as_masks, as_word, at
-from objagg_cli.search.model import SUM_ROUNDING, CostModel
+from objagg_cli.search.model import CostModel
 
 COLUMNS = ("paved", "length")
 
@@ -60,10 +60,9 @@ class RoadsModel(CostModel):
 
     name = "roads"
     plus_bounds = "objagg_cli.search.models.roads.bounds:RoadBounds"
-    rounding = (SUM_ROUNDING, SUM_ROUNDING)
+    zero_is_neutral = True
     masks = as_masks([WHOLE] * 3)
     truncated_masks = as_masks([IGNORED, WHOLE, WHOLE])
-    aggregate_masks = as_masks([IGNORED, WHOLE])
     aggregate_leads_with_hidden = True
     letters, falling, best_order = "MCL", "C", "MLC"
 

@@ -20,7 +20,7 @@ from objagg_cli.search.labels.words import (
     as_word,
     at,
 )
-from objagg_cli.search.model import SUM_ROUNDING, CostModel
+from objagg_cli.search.model import CostModel
 
 
 class SumRules(NamedTuple):
@@ -85,13 +85,13 @@ class SumModel(CostModel):
 
     name = "sum"
     plus_bounds = "objagg_cli.search.models.sum.bounds:for_sums"
+    zero_is_neutral = True
     aggregate_masks = None
     merge_window = 16
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
         count = len(graph.columns)
-        self.rounding = (SUM_ROUNDING,) * count
         self.masks = as_masks([WHOLE] * count)
         self.truncated_masks = as_masks([IGNORED if count > 1 else WHOLE, *[WHOLE] * (count - 1)])
         self._costs = frozen(graph.costs[graph.forward.edge], np.float64)
