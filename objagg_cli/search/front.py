@@ -1,6 +1,7 @@
 """The answer to a query, and how it is drawn from the solutions of a search."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -41,35 +42,52 @@ class Front:
 
         With `edges`, each path also has the graph's rows that it follows.
         """
-        ids, target = self.graph.ids, self.graph.target
+        target = self.graph.target
+
+        @cache
+        def name(vertex: int | None) -> Any:
+            return _plain(self.graph.name(vertex))
+
         return {
-            "start": ids[self.start],
-            "goal": self.graph.name(self.goal),
+            "start": name(self.start),
+            "goal": name(self.goal),
             "solver": self.solver,
             "algorithm": self.algorithm,
-            "eps": self.eps,
+            "eps": _plain(self.eps),
             "status": self.status,
             "search_s": self.search_s,
             "expanded": self.expanded,
             "generated": self.generated,
             "front": [
-                {"cost": cost, "hidden": hidden, "path": [ids[v] for v in [self.start, *target[rows].tolist()]]}
+                {"cost": cost, "hidden": hidden, "path": list(map(name, [self.start, *target[rows].tolist()]))}
                 | ({"edges": rows.tolist()} if edges else {})
                 for cost, hidden, rows in zip(self.costs.tolist(), self.hidden.tolist(), self.edges, strict=True)
             ],
         }
 
 
-def undominated(costs: Floats, rounding: tuple[float, ...]) -> Words:
-    """The rows on the Pareto front of `costs`, in lexicographic order.
+def _plain(value: Any) -> Any:
+    """Python's own value for one of numpy's, which `json` does not know. An id can be a tuple of them."""
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return str(value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def undominated(costs: Floats, rounding: tuple[float, ...], maximised: tuple[int, ...] = ()) -> Words:
+    """The rows on the Pareto front of `costs`, in lexicographic order. In a `maximised` column, more is better.
 
     Costs within a relative `rounding` tie. Otherwise a path would stay on the front for being shorter in
     the last bit alone, as 0.3 is against 0.1 + 0.2.
     """
+    signs = np.ones(costs.shape[1])
+    signs[list(maximised)] = -1
+    costs = costs * signs
     order = np.lexsort(costs.T[::-1])
     exact = costs[order]
     kept = np.empty(len(order), np.int64)
-    return order[kept[: _sweep(exact, exact * (1 + np.array(rounding)), kept)]]
+    return order[kept[: _sweep(exact, exact * (1 + signs * np.array(rounding)), kept)]]
 
 
 @kernel

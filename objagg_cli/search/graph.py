@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -30,6 +30,19 @@ class Arcs(NamedTuple):
     head: Indices  # the vertex that an arc enters
     edge: Indices  # the arc's row in the graph
     length: Floats  # the edge's last cost
+
+
+def frozen_in(value: Any) -> list[NDArray[Any]]:
+    """The read-only arrays in a value, and in the dataclasses, named tuples and lists of `Arcs` that it holds."""
+    if isinstance(value, np.ndarray):
+        return [] if value.flags.writeable else [value]
+    if is_dataclass(value):
+        parts = list(getattr(value, "__dict__", {}).values())
+    elif isinstance(value, list | tuple) and (hasattr(value, "_fields") or (value and isinstance(value[0], Arcs))):
+        parts = list(value)
+    else:
+        return []
+    return [array for part in parts for array in frozen_in(part)]
 
 
 class BadCost(InputError):

@@ -52,14 +52,10 @@ def operation(declaration: F) -> F:
     """
 
     def choose(*args: Any) -> Callable[..., Any]:
-        method = inlined(getattr(args[0].instance_class, declaration.__name__, declaration))
+        method: Callable[..., Any] = getattr(args[0].instance_class, declaration.__name__, declaration)
+        return method
 
-        def call(*args: Any) -> Any:
-            return method(*args)
-
-        return call
-
-    overload(declaration, jit_options=_INLINE)(choose)
+    overload(declaration, jit_options=_INLINE, strict=False)(choose)  # a method may name its arguments as it likes
     return declaration
 
 
@@ -69,8 +65,8 @@ def on_compile(callback: Callable[[], None]) -> Iterator[None]:
     pending = [callback]
 
     class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if pending:
+        def on_start(self, started: Any) -> None:
+            if pending and started.data["dispatcher"].stats.cache_path is not None:  # a user's functions are not kept
                 pending.pop()()
 
         def on_end(self, _: object) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.distances import distances_from
-from objagg_cli.search.graph import Graph
+from objagg_cli.search.graph import Graph, frozen_in
 from objagg_cli.search.jit import operation
 from objagg_cli.search.labels import closed, recent
 from objagg_cli.search.labels.closed import Sets
@@ -97,12 +97,22 @@ class CostModel(ABC):
 
     # Read by `loop.engine`:
     ended: Graph | None = None  # the graph to search, if a walk may pass through its goal: see `endings`
+    maximised: tuple[int, ...] = ()  # the solution costs of which more is better; `decode` gives their true values
 
     _coordinates: Floats | None = None
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.objectives = self.name_objectives(graph)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickling forgets which arrays are read-only, and the copy would then need a compilation of its own."""
+        return vars(self) | {"_frozen": [array for value in vars(self).values() for array in frozen_in(value)]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for array in state.pop("_frozen", ()):
+            array.flags.writeable = False
+        vars(self).update(state)
 
     @cached_property
     def rounding(self) -> tuple[float, ...]:

@@ -105,6 +105,9 @@ def _check(model: CostModel, goal: int | None, settings: Settings) -> None:
         raise InputError(f"a risk budget applies to risks, and the {model.name} model has none")
     if settings.max_risk is not None and len(model.objectives) > 2:
         raise InputError("a risk budget applies to one total risk, and there are several groups")
+    if settings.max_length is not None and len(model.objectives) - 1 in model.maximised:
+        last = model.objectives[-1]
+        raise InputError(f"a length budget applies to the last solution cost, and the model maximises {last}")
     if goal is None and not model.has_free_end:
         raise InputError(f"the {model.name} model needs a goal; only inspection can end anywhere")
     lookup("algorithm", settings.algorithm, ALGORITHMS)

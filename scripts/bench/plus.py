@@ -11,7 +11,7 @@ from objagg_cli.units import duration, figure
 from objagg_cli.worlds.planning.queries import Queries
 
 _PLUS = "objagg-plus"
-_RULES = ["floors", "detours", "ways", "race"]
+_RULES = ["floors", "detours", "race"]
 _PAIRS, _SEED = 500, 2026
 
 

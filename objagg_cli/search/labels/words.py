@@ -78,6 +78,22 @@ def as_word(builder: Any, value: Any) -> Any:
     return builder.bitcast(value, _I64)
 
 
+@instruction(lambda number: types.int64(number))
+def bits_of(builder: Any, number: Any) -> Any:
+    """A 64-bit integer as it is, or the bits of a float. Either way the words order as the numbers do."""
+    return builder.bitcast(number, _I64)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def number_in(_: Any, word: Any, like: Any) -> Any:
+    """The inverse of `bits_of`, for a number of the type that the array `like` holds."""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(like.dtype))
+
+    return like.dtype(types.int64, like), generate
+
+
 @instruction(lambda _: types.int64(types.int64))
 def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""

@@ -136,7 +136,7 @@ class Search:
         """The solution costs, hidden costs and edges of the undominated solutions so far."""
         labels, ends = self._labels(), self.space.solutions[: self.space.counts[FOUND]]
         hidden, costs = self.model.decode(labels[ends, :-1])
-        kept = undominated(costs, self.model.rounding)
+        kept = undominated(costs, self.model.rounding, self.model.maximised)
         kept = kept[costs[kept, 0] <= self.query.max_risk * (1 + BUDGET_ROUNDING)]
         edges = trace(labels, ends[kept], self.graph)
         return costs[kept], hidden[kept], [path[:-1] for path in edges] if self.model.ended else edges

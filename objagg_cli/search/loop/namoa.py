@@ -48,10 +48,12 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, st
             return state
         if not get_best_node(space, order, key, drop_long=True):
             continue
+        _prefetch_next_parent(space, width, key_width)
         dominated, limit = is_dominated_sol(rules, order, space, task, key, limit_key, limit, spare)
         if dominated:
             continue
-        link, vertex = _recall(arcs, rules, space, task.start, key, key_width, hidden)
+        link = key[key_width]
+        vertex = _recall(arcs, rules, space, task.start, link, hidden)
         if put_back(rules, space, vertex, hidden, key, key[0], key_width):
             continue
         if is_dominated_path(rules, space.sets, vertex, hidden, order.closed_masks, limit):
@@ -83,16 +85,17 @@ def _generate(space: Space, key: Row, link: int, key_width: int) -> None:
 
 
 @inlined
-def _recall(
-    arcs: Arcs, rules: Rules, space: Space, start: int, key: Row, key_width: int, hidden: Row
-) -> tuple[int, int]:
-    """Write the hidden costs of a label that left OPEN, from those of its parent. Returns its link and its vertex."""
-    link, stride = key[key_width], len(rules.masks) + 1
-    prefetch(at(space.labels, (at(space.near, key_width)[0] >> ARC_BITS) * stride))  # the next label's parent
+def _prefetch_next_parent(space: Space, width: int, key_width: int) -> None:
+    prefetch(at(space.labels, (at(space.near, key_width)[0] >> ARC_BITS) * (width + 1)))
+
+
+@inlined
+def _recall(arcs: Arcs, rules: Rules, space: Space, start: int, link: int, hidden: Row) -> int:
+    """Write the hidden costs of a label that left OPEN, from those of its parent. Returns its vertex."""
     if link == ROOT:
         begin(rules, hidden)
-        return link, start
+        return start
     arc = link & ((1 << ARC_BITS) - 1)
-    vertex = at(arcs.head, arc)[0]
-    extend(rules, at(space.labels, (link >> ARC_BITS) * stride), arc, vertex, hidden)
-    return link, vertex
+    vertex: int = at(arcs.head, arc)[0]
+    extend(rules, at(space.labels, (link >> ARC_BITS) * (len(rules.masks) + 1)), arc, vertex, hidden)
+    return vertex

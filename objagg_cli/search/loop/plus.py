@@ -110,5 +110,5 @@ class Race:
         more_costs, more_hidden, backwards = self._sides[1].search.paths()
         costs, hidden = np.vstack([costs, more_costs]), np.vstack([hidden, more_hidden])
         edges += [path[::-1] for path in backwards]
-        kept = undominated(costs, self.model.rounding)
+        kept = undominated(costs, self.model.rounding, self.model.maximised)
         return costs[kept], hidden[kept], [edges[i] for i in kept]

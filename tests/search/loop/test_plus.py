@@ -15,16 +15,16 @@ from tests import oracle
 from tests.conftest import ROOT
 from tests.graphs import hurtful, lattice, prepare, queries
 
-RULES = ["floors", "detours", "ways", "race"]
+RULES = ["floors", "detours", "race"]
 efforts = st.sampled_from([0, 0, 0, 0.5, 2])
-schedules = st.tuples(efforts, efforts, efforts, efforts)
+schedules = st.tuples(efforts, efforts, efforts)
 
 
 def solve_early(schedule, *arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
-        for name, effort in zip(["_FLOORS_AFTER", "_DETOURS_AFTER", "_WAYS_AFTER"], schedule, strict=False):
+        for name, effort in zip(["_FLOORS_AFTER", "_DETOURS_AFTER"], schedule, strict=False):
             patch.setattr(risk_bounds, name, effort)
-        patch.setattr(plus, "_RACE_AFTER", schedule[3])
+        patch.setattr(plus, "_RACE_AFTER", schedule[2])
         patch.setattr(sum_bounds, "_AFTER", schedule[0] or 1e-9)
         return solve(*arguments, "objagg-plus", **options)
 
@@ -66,7 +66,7 @@ def test_eps_keeps_its_promise_within_budgets(seed, eps, schedule, risk, length)
 def test_an_obstacle_that_is_met_again_is_not_left_behind():
     safe_but_long, far = (0, 3, (0, 0, 20)), (1, 3, (0, 0.95, 1))
     edges = [safe_but_long, (0, 1, (0.3, 0, 1)), (0, 1, (0, 0.2, 1)), far, (1, 2, (0, 0, 8)), (2, 3, (0.9, 0, 9))]
-    found = solve_early((0, 0, 9, 9), prepare("risk", edges), 0, 3)
+    found = solve_early((0, 0, 9), prepare("risk", edges), 0, 3)
     assert found.costs.tolist() == [[0, 20], [0.9, 18], [0.95, 2]]
 
 
@@ -74,7 +74,7 @@ def test_an_obstacle_that_is_met_again_is_not_left_behind():
 def test_weighted_sums_prune_two_costs_and_keep_the_front(seed):
     edges = [(a, b, (first * 0.1 ** (seed % 4), second)) for a, b, (first, second) in lattice(20, 2, seed)]
     model = prepare("sum", edges)
-    pruned, plain = solve_early((0, 0, 0, 0), model, 0, 399), solve(model, 0, 399, "objagg")
+    pruned, plain = solve_early((0, 0, 0), model, 0, 399), solve(model, 0, 399, "objagg")
     np.testing.assert_allclose(pruned.costs, plain.costs, rtol=1e-12)
     assert pruned.expanded < plain.expanded
 
@@ -102,6 +102,11 @@ def test_each_rule_saves_labels_on_its_own(cluttered, rule):
         return sum(solve(model, start, goal, without=without).expanded for start, goal in pairs)
 
     assert labels(set(RULES) - {rule}) < labels(RULES)
+
+
+def test_the_ways_rule_can_still_be_switched_off(cluttered):
+    model, pairs = cluttered
+    assert solve(model, *pairs[0], without=["ways"]).expanded == solve(model, *pairs[0]).expanded
 
 
 @pytest.mark.parametrize("budget", [{"max_risk": 0.5}, {"max_length": 65.0}])

@@ -1,16 +1,26 @@
-"""Risks as ranks packed into words, and their aggregate in fixed point."""
+"""Risks as ranks packed into words, and their aggregate, the *weight*: the sum of −log(1 − risk).
+
+Weights are integers in fixed point where that keeps every risk to 14 digits, and floats where the risks span too many
+orders of magnitude. The same code adds both, and numba compiles it for whichever a graph has. Outside the sums a weight
+is a word (`bits_of`), so the loop cannot tell them apart. docs/method.md says how far each can be off.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from objagg_cli.search.graph import frozen
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats, Row, Words, at, lowest_bit
+from objagg_cli.search.labels.words import Floats, Row, Words, at, bits_of, lowest_bit, number_in
+
+Weights: TypeAlias = NDArray[np.int64 | np.float64]
 
 CERTAIN = 1 << 61  # the weight of risk 1, above any sum of other weights
+_FIXED_POINT_ERROR = 1e-14  # the largest share of a weight that fixed point may round away
 
 
 class Lanes(NamedTuple):
@@ -21,8 +31,9 @@ class Lanes(NamedTuple):
     shift: Words  # per bit of a word, the lowest bit of its lane
     table: Words  # per lane, which is numbered word * 64 + shift: where its weights begin
     obstacle: Words  # and whose lane it is
-    weights: Words  # −log(1 − risk) per rank, in fixed point: integers add up the same in any order
+    weights: Weights  # per rank
     scale: float = 1.0  # of the fixed point
+    slack: int = 0  # two weights whose words differ by this much are in their true order, however they were added up
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +52,10 @@ class Packing:
     scale: float  # of the fixed point
 
     def ceiling(self, risk: float) -> int:
-        """A weight that no row of ranks exceeds if its total risk is at most `risk`, allowing for rounding."""
-        if risk >= 1:
-            return CERTAIN
-        return int(min(-math.log1p(-risk) * self.scale * (1 + 1e-12), CERTAIN - 1)) + len(self.risks)
+        """A word that no row's weight exceeds if its total risk is at most `risk`, allowing for rounding."""
+        most = CERTAIN if risk >= 1 else min(-math.log1p(-risk) * self.scale * (1 + 1e-12), CERTAIN - 1)
+        word = int(np.array(most, self.lanes.weights.dtype).view(np.int64))
+        return word if risk >= 1 else word + len(self.risks) + self.lanes.slack
 
     def unpack(self, rows: Words) -> Floats:
         """The risks that rows of packed ranks stand for."""
@@ -75,23 +86,28 @@ def pack(risks: Floats) -> Packing:
         frozen(np.arange(64) // bits * bits, np.int64),
         frozen(table, np.int64),
         frozen(owner, np.int64),
-        frozen(weights, np.int64),
+        frozen(weights, weights.dtype.type),
         scale,
+        slack=4 * (len(distinct) + 1) if weights.dtype == np.float64 else 0,
     )
     return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale)
 
 
-def _weights(distinct: list[Floats]) -> tuple[Words, float]:
-    """In the finest fixed point in which all obstacles together stay below CERTAIN. Returns its scale too."""
-    logs = [-np.log1p(-values[values < 1]) for values in distinct]
+def _weights(distinct: list[Floats]) -> tuple[Weights, float]:
+    """Every rank's weight, and their scale: that of the finest fixed point in which all sums stay below CERTAIN."""
+    logs = [np.maximum.accumulate(-np.log1p(-values[values < 1])) for values in distinct]
     scale = CERTAIN / 2 / max(sum(float(values[-1]) for values in logs), 1e-280)
-    weights = []
-    for values, risks in zip(logs, distinct, strict=True):
-        rounded = np.rint(values * scale).astype(np.int64)
-        rank = np.arange(len(rounded))
-        weights.append(np.maximum.accumulate(rounded - rank) + rank)  # a higher rank always weighs more
-        weights.append(np.full(len(risks) - len(values), CERTAIN))
-    return np.concatenate([*weights, np.zeros(1, np.int64)]), scale
+    weights: list[Any] = [_rounded(values * scale) for values in logs]
+    if not all(np.allclose(a, b * scale, rtol=_FIXED_POINT_ERROR, atol=0) for a, b in zip(weights, logs, strict=True)):
+        weights, scale = logs, 1.0
+    certain = [np.full(len(risks) - len(values), CERTAIN) for risks, values in zip(distinct, logs, strict=True)]
+    return np.concatenate([*chain(*zip(weights, certain, strict=True)), np.zeros(1, np.int64)]), scale
+
+
+def _rounded(weights: Floats) -> Words:
+    """To integers, of which a higher rank's is always more."""
+    rank = np.arange(len(weights))
+    return np.maximum.accumulate(np.rint(weights).astype(np.int64) - rank) + rank
 
 
 @inlined
@@ -103,16 +119,16 @@ def next_lane(lanes: Lanes, ranks: int, word: int) -> tuple[int, int, int]:
 
 @inlined
 def weight(lanes: Lanes, ranks: Row, words: int) -> int:
-    """The total weight of a row of ranks, which orders rows as 1 − Π(1 − risk) does."""
+    """The total weight of a row of ranks, as a word, which orders rows as 1 − Π(1 − risk) does."""
     total = 0
     for j in range(words):
         total = min(total + word_weight(lanes, ranks[j], j), CERTAIN)
-    return total
+    return int(bits_of(total))
 
 
 @inlined
-def word_weight(lanes: Lanes, ranks: int, word: int) -> int:
-    """The weight of word number `word` of a row."""
+def word_weight(lanes: Lanes, ranks: int, word: int) -> Any:
+    """The weight of word number `word` of a row, as a number to add up."""
     total = 0
     while ranks:
         ranks, lane, rank = next_lane(lanes, ranks, word)
@@ -121,7 +137,8 @@ def word_weight(lanes: Lanes, ranks: int, word: int) -> int:
 
 
 @inlined
-def _risk(lanes: Lanes, total: int) -> float:
+def _risk(lanes: Lanes, word: int) -> float:
+    total = number_in(word, lanes.weights)
     return 1.0 if total >= CERTAIN else -math.expm1(-total / lanes.scale)
 
 
@@ -136,4 +153,5 @@ def relaxed(lanes: Lanes, total: int, stretch: float) -> int:
     """The weight of a risk that is `stretch` times smaller, rounded up."""
     if stretch == 1:
         return total
-    return min(total, int(min(-math.log1p(-_risk(lanes, total) / stretch) * lanes.scale, CERTAIN)) + 1)
+    less = min(-math.log1p(-_risk(lanes, total) / stretch) * lanes.scale, CERTAIN)
+    return min(total, int(bits_of(lanes.weights.dtype.type(less))) + 1)

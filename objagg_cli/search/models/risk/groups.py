@@ -19,6 +19,7 @@ from objagg_cli.search.labels.words import (
     as_float,
     at,
     at_most,
+    bits_of,
     lane_max,
     lowest_bit,
 )
@@ -78,7 +79,7 @@ class GroupRules(NamedTuple):
                     rival = block[j * BLOCK + lowest_bit(rivals)]
                     joint[j] = lane_max(rival, live[j], self.lanes.tops, self.lanes.bits)
                 group = 0
-                while group < len(self.members) and _weight(self, joint, group) <= weights[group]:
+                while group < len(self.members) and _is_no_heavier(self, joint, hidden, weights[group], group):
                     group += 1
                 if group == len(self.members):
                     return True
@@ -102,7 +103,20 @@ def _weight(rules: GroupRules, ranks: Row, group: int) -> int:
     words, total = len(rules.masks) - 1, 0
     for j in range(words):
         total = min(total + word_weight(rules.lanes, ranks[j] & at(rules.members, group * words)[j], j), CERTAIN)
-    return total
+    return int(bits_of(total))
+
+
+@inlined
+def _is_no_heavier(rules: GroupRules, ranks: Row, others: Row, others_weight: int, group: int) -> bool:
+    """Where weights are rounded, `ranks` must be lighter by their `slack`, or else no higher in any of the group's."""
+    lanes, words, higher = rules.lanes, len(rules.masks) - 1, 0
+    if _weight(rules, ranks, group) <= others_weight - lanes.slack:
+        return True
+    if lanes.slack == 0:
+        return False
+    for j in range(words):
+        higher |= (lane_max(ranks[j], others[j], lanes.tops, lanes.bits) ^ others[j]) & rules.members[group, j]
+    return higher == 0
 
 
 @inlined

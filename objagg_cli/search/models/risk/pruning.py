@@ -15,8 +15,10 @@ from objagg_cli.search.labels.words import (
     as_word,
     at,
     at_most,
+    bits_of,
     lane_max,
     lowest_bit,
+    number_in,
 )
 from objagg_cli.search.models.packed.detours import Detours
 from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, next_lane, weight
@@ -50,20 +52,22 @@ class PlusRules(NamedTuple):
         return max(weight(self.lanes, hidden, words), level) if lifted else level
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
-        """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks."""
+        """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks.
+
+        Where weights are rounded it must be lighter by their `slack`, or else no higher in any rank.
+        """
         width = len(masks)
         room = limit - as_float(hidden[width - 1]) - at(self.to_go, vertex)[0]
         count, total, all_live = _note_lanes(self, hidden, vertex, room) if self.step > 0 else (0, 0, True)
         first, number, present = closed.newest_block(sets, vertex, width + 1)
         while number >= 0:
             block = at(first, number * BLOCK * (width + 1))
-            if all_live:
-                if present & closed.dominators(block, hidden, masks, width):
-                    return True
-            else:
+            if (all_live or self.lanes.slack > 0) and present & closed.dominators(block, hidden, masks, width):
+                return True
+            if not all_live:
                 rivals = present & at_most(at(block, (width - 1) * BLOCK), hidden[width - 1], masks[width - 1])
                 while rivals:
-                    if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total:
+                    if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total - self.lanes.slack:
                         return True
                     rivals &= rivals - 1
             number, present = number - 1, closed.ALL
@@ -96,20 +100,21 @@ def _note_lanes(rules: PlusRules, hidden: Row, vertex: int, room: float) -> tupl
             total = min(total + own, CERTAIN)
             live = detour[at(lanes.obstacle, lane)[0]] * rules.step < room
             entry = at(note, count * NOTE)
-            entry[0], entry[1], entry[2], entry[3] = j * BLOCK, lane & 63, begin, own
+            entry[0], entry[1], entry[2], entry[3] = j * BLOCK, lane & 63, begin, bits_of(own)
             count, all_live = count + live, all_live & live
-    return count, total, all_live
+    return count, bits_of(total), all_live
 
 
 @inlined
 def _joint_weight(rules: PlusRules, row: Row, count: int) -> int:
     """The weight of a closed row, given by its first word, once it is raised to the `count` noted ranks."""
-    total, ones = row[len(rules.masks) * BLOCK], (1 << rules.lanes.bits) - 1
+    weights, ones = rules.lanes.weights, (1 << rules.lanes.bits) - 1
+    total = number_in(row[len(rules.masks) * BLOCK], weights)
     for i in range(count):
         note = at(rules.notes, i * NOTE)
-        held = at(rules.lanes.weights, note[2])[(row[note[0]] >> note[1]) & ones]
-        total = min(total + max(note[3] - held, 0), CERTAIN)
-    return int(total)
+        held = at(weights, note[2])[(row[note[0]] >> note[1]) & ones]
+        total = min(total + max(number_in(note[3], weights) - held, 0), CERTAIN)
+    return int(bits_of(total))
 
 
 class BoundedRules(PlusRules):
