@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from objagg_cli.drawing.style import new_figure
+from objagg_cli.report import risks
 from objagg_cli.report.results import Ends, Results
 from objagg_cli.units import query_name
 from objagg_cli.worlds.pictures import pictures_of
@@ -31,6 +32,7 @@ def payload(results: Results) -> str:
     scene, origin, scale = _scene(results) if roadmap.positions is not None else (None, np.zeros(2), np.ones(2))
     known: dict[tuple[Any, ...], int] = {}
     paths: list[dict[str, Any]] = []
+    verification = risks.verification(results)
 
     def number(point: dict[str, Any]) -> int:
         key = (*point["path"], *point["cost"])
@@ -39,6 +41,8 @@ def payload(results: Results) -> str:
             hidden = [[i, float(f"{value:.6g}")] for i, value in enumerate(point["hidden"]) if value]
             drawn = [_steps((line - origin) * scale) for line in lines]
             paths.append({"cost": point["cost"], "hidden": hidden, "lines": drawn, "edges": len(point["path"]) - 1})
+            if verification and (replayed := verification.of(point)):
+                paths[-1]["seen"] = [[round(share, 6) for share in (r.seen, r.low, r.high)] for r in replayed]
         return known[key]
 
     opening = max(solved, key=lambda query: _span(results, query))
@@ -53,7 +57,13 @@ def payload(results: Results) -> str:
                 fronts.append({"eps": eps, "size": len(front), "paths": [number(front[i]) for i in kept]})
         queries.append({"name": query_name(*query), "fronts": fronts})
     names = results.model.name_hidden(roadmap.graph) or [f"hidden cost {i + 1}" for i in range(width)]
-    data = {"objectives": results.objectives, "hidden": names, "scene": scene, "queries": queries, "paths": paths}
+    data = {
+        "objectives": risks.objectives(results),
+        "hidden": names,
+        "scene": scene,
+        "queries": queries,
+        "paths": paths,
+    }
     text = json.dumps({**data, "opening": shown.index(opening)}, separators=(",", ":"))
     return base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()
 

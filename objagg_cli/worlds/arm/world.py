@@ -3,14 +3,16 @@
 from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene, outline, shadows_of
+from objagg_cli.roadmap import Heuristic, Roadmap, Scene, outline
 from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.arm.risks import ArmShadows, BoundRisks, PaperRisks
 from objagg_cli.worlds.arm.scenario import ArmScenario
 from objagg_cli.worlds.arm.sweep import Arm, Clutter, joints, sweep
-from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.planning import bound, parallel
 from objagg_cli.worlds.planning.obstacles import groups_of
 from objagg_cli.worlds.planning.prm import NearestPrm, both_ways, joined_to
 from objagg_cli.worlds.planning.queries import FurtherQueries
@@ -28,17 +30,22 @@ class ArmEnvironment(Section):
     scenario: Annotated[ArmScenario, in_place_or_file(ArmScenario)]
 
 
+def _as_keys(shadows: object) -> object:
+    return shadows.model_dump(exclude_unset=True) if isinstance(shadows, Shadows) else shadows
+
+
 class ArmWorld(World):
     environment: ArmEnvironment
-    shadows: Shadows = Shadows()
+    shadows: Annotated[ArmShadows, BeforeValidator(_as_keys)] = ArmShadows()
     roadmap: NearestPrm = NearestPrm()
     queries: FurtherQueries = FurtherQueries()
     heuristic: Heuristic = "euclidean"
 
     def build(self) -> Roadmap:
-        scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
-        self.roadmap.check(len(scenario.boxes) + 1)
-        arm, clutter = scenario.arm.arm(), scenario.clutter(scores)
+        scenario, is_bound = self.environment.scenario, self.shadows.is_bound
+        risks = (BoundRisks if is_bound else PaperRisks)(scenario, self.shadows)
+        self.roadmap.check(len(risks.names) + 1 + is_bound)
+        arm, clutter = scenario.arm.arm(), risks.clutter
         given = [_free(scenario, "start", np.radians(scenario.start))]
         if scenario.goal.tip:
             _check_target(scenario, np.array(scenario.goal.tip))
@@ -48,16 +55,16 @@ class ArmWorld(World):
         if scenario.goal.tip:
             poses = np.vstack([poses[:1], _reaching(scenario, clutter, poses), poses[1:]])
 
-        pairs = self.roadmap.connect(poses, len(scenario.boxes) + 1)
-        untouched, checked = np.empty((len(pairs), len(scenario.boxes)), np.int64), np.empty(len(pairs), np.int64)
+        pairs = self.roadmap.connect(poses, len(risks.names) + 1)
+        costs, checked = np.empty((len(pairs), len(risks.names))), np.empty(len(pairs), np.int64)
 
         def evaluate(part: slice) -> Floats:
-            untouched[part], checked[part] = sweep(arm, clutter, poses[pairs[part, 0]], poses[pairs[part, 1]])
+            costs[part], checked[part] = risks.of(poses[pairs[part, 0]], poses[pairs[part, 1]])
             return np.abs(checked[part]).astype(float)
 
         seconds = parallel.time_edges(len(pairs), 256, evaluate)
         free = checked > 0
-        pairs, untouched, seconds = pairs[free], untouched[free], seconds[free]
+        pairs, costs, seconds = pairs[free], costs[free], seconds[free]
         joined = joined_to(0, pairs, len(poses))
         goal = next((end for end in range(1, len(poses) - self.roadmap.vertices) if joined[end]), None)
         if goal is None:
@@ -66,18 +73,17 @@ class ArmWorld(World):
                 "a wall. If there is a way, raise vertices or degree"
             )
         lengths = np.linalg.norm(poses[pairs[:, 0]] - poses[pairs[:, 1]], axis=1)
-        costs = np.column_stack([np.append(risks, 0.0)[untouched], lengths])
-        graph = both_ways(len(poses), pairs, costs, scenario.names(), groups_of(scenario.boxes))
+        graph = both_ways(len(poses), pairs, np.column_stack([costs, lengths]), risks.names, risks.groups)
         tips = joints(arm, poses)[:, -1]
         scene = Scene(
             description=scenario.description,
-            shadows=shadows_of(scenario.names(), clutter.shadows[clutter.walls :], risks),
+            shadows=risks.drawn(),
             walls=[outline(wall.corners()) for wall in scenario.walls],
             outlines=[outline(box.corners()) for box in scenario.boxes],
             axes=(f"x ({scenario.unit})", f"y ({scenario.unit})"),
             length_unit="rad",
         )
-        return Roadmap(
+        roadmap = Roadmap(
             graph,
             "grouped-risk" if graph.groups else "risk",
             self.queries.after((0, goal), graph, tips, self.random("queries")),
@@ -88,6 +94,9 @@ class ArmWorld(World):
             heuristic=self.heuristic,
             arrays={"base": arm.base, "links": arm.links, "width": np.array([scenario.arm.width])},
         )
+        if not is_bound:
+            return roadmap
+        return bound.completed(roadmap, self.shadows, groups_of(scenario.boxes) or len(scenario.boxes))
 
     def _sample(self, arm: Arm) -> Floats:
         """Poses that are free with the boxes at their mean positions, thinned so that their tips spread evenly.

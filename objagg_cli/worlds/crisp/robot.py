@@ -17,6 +17,7 @@ from objagg_cli.worlds.world import SCENARIO
 
 RESOLUTION = 2.0  # mm between checked points, along a tube and along a motion
 _ENTRY_WITHIN = 10.0  # mm of the wall
+BOW = 0.25  # mm: how far a point is taken to stray from the straight line between two checked shapes, at most
 _MOST_SHAPES = 400  # along one edge
 _TUBES = "camera", "snare"
 
@@ -101,6 +102,18 @@ def joined(tubes: Tubes, entries: Floats, tip: Floats) -> tuple[rods.Pair, State
 def _grip(entries: Floats, tip: Floats, overhang: float) -> Floats:
     grip: Floats = tip - overhang * (tip - entries[0]) / np.linalg.norm(tip - entries[0])
     return grip
+
+
+def least_gaps(tubes: Tubes, gaps: Floats, depths: Floats | float) -> Floats:
+    """What is sure of whole tubes along a whole motion, given the gaps at the checked points and the greatest depth.
+
+    A point between checked ones is a weighted mean of four, whose variance is at most RESOLUTION² / 2. Its squared
+    distance from anything is the mean of theirs less that variance. The rest allows for curves in place of lines.
+    """
+    radius = tubes.outer_diameter / 2
+    sag = tubes.max_strain / radius * (depths / (rods.POINTS - 2)) ** 2 / 8
+    least: Floats = np.sqrt(np.maximum((gaps + radius) ** 2 - RESOLUTION**2 / 2, 0)) - sag - BOW - radius
+    return least
 
 
 class Robot:

@@ -12,8 +12,8 @@ from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.roadmap import Heuristic, Roadmap, Scene
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import chest
-from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State
-from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.crisp.robot import RESOLUTION, CrispScenario, Robot, State, least_gaps
+from objagg_cli.worlds.planning import bound, parallel
 from objagg_cli.worlds.planning.prm import NearestPrm, both_ways
 from objagg_cli.worlds.planning.queries import FurtherQueries
 from objagg_cli.worlds.planning.shadows import Shadows
@@ -55,10 +55,12 @@ class CrispWorld(World):
         return [*self.environment.scenario.anatomy.files(), *super().files()]
 
     def build(self) -> Roadmap:
-        scenario, (scores, risks) = self.environment.scenario, self.shadows.levels()
-        self.roadmap.check((len(scenario.anatomy.regions) or chest.REGIONS) + 1)
+        scenario, is_bound, (scores, risks) = self.environment.scenario, self.shadows.is_bound, self._levels()
+        self.roadmap.check((len(scenario.anatomy.regions) or chest.REGIONS) + 1 + is_bound)
         clouds, widths = scenario.anatomy.load(self.random("scene")), np.maximum(scores * scenario.std, 0)
-        robot = Robot(scenario, clouds, float(widths[-1]))
+        deepest = max(scenario.tubes.camera_length, scenario.tubes.snare_length)
+        doubt = RESOLUTION - float(least_gaps(scenario.tubes, np.zeros(1), deepest)[0])  # `least_gaps` takes off less
+        robot = Robot(scenario, clouds, float(widths[-1]) + doubt * is_bound)
         states, parents = self._grow(robot)
         if scenario.goal:
             _reach(robot, np.array(scenario.goal, float), states, parents)
@@ -81,7 +83,9 @@ class CrispWorld(World):
         kept = ~np.isnan(gaps[:, 0])
         pairs, gaps, seconds = pairs[kept], gaps[kept], seconds[kept]
         lengths = np.linalg.norm(configurations[pairs[:, 0]] - configurations[pairs[:, 1]], axis=1)
-        costs = np.column_stack([np.append(risks, 0.0)[np.searchsorted(widths, gaps)], lengths])
+        if is_bound:
+            gaps = least_gaps(scenario.tubes, gaps, configurations[:, [0, 4]][pairs].max(axis=(1, 2))[:, None])
+        costs = np.column_stack([risks[np.searchsorted(widths, gaps)], lengths])
         graph = both_ways(len(states), pairs, costs, list(clouds))
         axes = np.sort(np.argsort(np.ptp(tips, axis=0))[1:])
         scene = Scene(
@@ -91,8 +95,8 @@ class CrispWorld(World):
             axes=(f"{'xyz'[axes[0]]} (mm)", f"{'xyz'[axes[1]]} (mm)"),
             length_unit="mm",
         )
-        drawn = [_thinned(points) for points in clouds.values()]
-        return Roadmap(
+        drawn = [thinned(points) for points in clouds.values()]
+        roadmap = Roadmap(
             graph,
             "risk",
             self.queries.after((0, goal), graph, tips, self.random("queries")),
@@ -109,6 +113,15 @@ class CrispWorld(World):
                 "axes": axes,
             },
         )
+        return bound.completed(roadmap, self.shadows, len(clouds)) if is_bound else roadmap
+
+    def _levels(self) -> tuple[Floats, Floats]:
+        """The shadows' scores, and an edge's cost by how many of them it misses."""
+        if self.shadows.is_bound:
+            ladder = bound.growing(self.shadows, 1)
+            return ladder.scores, ladder.risks()
+        scores, risks = self.shadows.levels()
+        return scores, np.append(risks, 0.0)
 
     def _grow(self, robot: Robot) -> tuple[list[State], list[int]]:
         """A rapidly exploring tree from the start, so that each shape is continued from a neighbour's."""
@@ -166,6 +179,6 @@ def _reach(robot: Robot, goal: Floats, states: list[State], parents: list[int]) 
     )
 
 
-def _thinned(points: Floats) -> Floats:
+def thinned(points: Floats) -> Floats:
     cells = np.floor((points - points.min(axis=0)) / _DRAWN_CELL).astype(np.int64) @ [1 << 40, 1 << 20, 1]
     return points[np.unique(cells, return_index=True)[1]]

@@ -2,23 +2,36 @@
 
 from collections.abc import Sequence
 from statistics import NormalDist
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.labels.words import Floats
 
 Geometries: TypeAlias = NDArray[Any]  # shapely's
 
+_BOUND_MIN_RISK = 1e-4
+
 
 class Shadows(Section):
+    """`risk: paper` is the paper's score, which can understate. `risk: bound` cannot, and its `min_risk` is 0.0001."""
+
     count: Annotated[int, Field(gt=0, le=100_000)] = 30
     max_risk: Annotated[float, Field(gt=0, lt=1)] = 0.99
     min_risk: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    risk: Literal["paper", "bound"] = "paper"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _further_for_a_bound(cls, data: Any) -> Any:
+        """A bound states at least `min_risk` per obstacle, however far away that is."""
+        is_bound = isinstance(data, dict) and data.get("risk") == "bound"
+        return {"min_risk": _BOUND_MIN_RISK, **data} if is_bound else data
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -26,8 +39,14 @@ class Shadows(Section):
             raise ValueError(f"min_risk ({self.min_risk}) must be below max_risk ({self.max_risk})")
         return self
 
+    @property
+    def is_bound(self) -> bool:
+        return self.risk == "bound"
+
     def levels(self) -> tuple[Floats, Floats]:
-        """Per shadow, smallest first: how many standard deviations it lies beyond the mean, and its risk."""
+        """Per shadow, smallest first: how many standard deviations it lies beyond the mean, and its `paper` risk."""
+        if self.is_bound:
+            raise InputError("shadows: this world offers only risk: paper, since a bound depends on its noise")
         normal = NormalDist()
         scores = np.linspace(-normal.inv_cdf(self.max_risk), -normal.inv_cdf(self.min_risk), self.count)
         return scores, np.array([float(f"{normal.cdf(-score):.12g}") for score in scores])

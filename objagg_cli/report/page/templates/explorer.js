@@ -3,6 +3,7 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const PLOT = { width: 480, height: 360, left: 74, right: 22, top: 12, bottom: 48 };
+const SEEN = "#d55e00";
 
 function add(parent, tag, attributes = {}, text = "") {
   const element = parent instanceof SVGElement ? document.createElementNS(SVG, tag) : document.createElement(tag);
@@ -46,7 +47,8 @@ function explore(root, data) {
   function drawPlot() {
     const first = Number(across.value), last = data.objectives.length - 1;
     const floor = PLOT.height - PLOT.bottom, edge = PLOT.width - PLOT.right;
-    const x = axis(paths.map((path) => path.cost[first]), PLOT.left, edge);
+    const seen = paths.flatMap((path) => path.seen?.[first] ?? []);
+    const x = axis([...paths.map((path) => path.cost[first]), ...seen], PLOT.left, edge);
     const y = axis(paths.map((path) => path.cost[last]), floor, PLOT.top);
     plot.replaceChildren();
     for (const tick of x.ticks) {
@@ -59,6 +61,12 @@ function explore(root, data) {
     }
     add(plot, "text", { x: (PLOT.left + edge) / 2, y: PLOT.height - 8, "text-anchor": "middle" }, data.objectives[first]);
     add(plot, "text", { transform: `translate(14 ${floor / 2}) rotate(-90)`, "text-anchor": "middle" }, data.objectives[last]);
+    paths.forEach((path) => {
+      if (!path.seen) return;
+      const [middle, low, high] = path.seen[first].map(x.place), level = y.place(path.cost[last]);
+      add(plot, "path", { class: "seen", d: `M${low} ${level}H${high}M${middle} ${level - 3}v6`, stroke: SEEN });
+    });
+    if (seen.length) add(plot, "text", { x: edge, y: PLOT.top + 12, "text-anchor": "end", style: `fill: ${SEEN}` }, "+ seen in a replay");
     places = paths.map((path) => [x.place(path.cost[first]), y.place(path.cost[last])]);
     for (const [cx, cy] of places) add(plot, "circle", { class: "point", cx, cy, r: 3.5 });
     marker = add(plot, "circle", { class: "marker", r: 7 });
@@ -85,6 +93,9 @@ function explore(root, data) {
       add(chosen, "circle", { class: "start", cx: path.lines[0][0], cy: path.lines[0][1], r: 9 });
     }
     const costs = path.cost.map((cost, i) => `${data.objectives[i]} ${rounded(cost, cost > 0.9999 && cost < 1 ? 15 : 6)}`);
+    path.seen?.forEach(([seen, low, high], i) => {
+      costs[i] += ` (seen ${rounded(seen, 3)}, 95% interval ${rounded(low, 3)} to ${rounded(high, 3)})`;
+    });
     part("costs").textContent = `Path ${current + 1} of ${paths.length}, with ${path.edges} edges: ${costs.join(", ")}`;
     part("hidden").replaceChildren();
     for (const [i, value] of path.hidden) add(part("hidden"), "li", {}, `${data.hidden[i]}: ${rounded(value, 4)}`);

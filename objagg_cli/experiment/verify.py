@@ -1,0 +1,99 @@
+"""Replays an experiment's stored fronts against drawn obstacles."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv
+
+from objagg_cli.errors import InputError
+from objagg_cli.experiment.store import Store
+from objagg_cli.experiment.verification import Replayed, Seen, Verification, convention, fingerprint
+from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.worlds.planning.replay import Replay
+from objagg_cli.worlds.replays import replay_of
+
+_FALSE_ALARM = 0.001  # the chance that any path of an experiment with true bounds is called understated, at most
+_BATCH, _MOST_DRAWN = 20_000, 2_000_000  # at a time: draws, and draws times obstacles
+
+
+class Unverifiable(InputError):
+    """The results are sound, and have nothing to replay."""
+
+
+def verify(store: Store, draws: int, progress: Callable[[int, int], None] = lambda *_: None) -> Verification:
+    """Every distinct path of every run, all against the same draws, which follow from the config's seed."""
+    manifest, roadmap = store.manifest(), store.roadmap()
+    config, graph = manifest["config"], roadmap.graph
+    replay_class = replay_of(config)
+    if not replay_class:
+        raise Unverifiable(f"the {config['environment']['kind']} world has no model of noise to draw obstacles from")
+    if not convention(manifest, roadmap):
+        raise Unverifiable(f"its costs are those of the {roadmap.model} model, and no risks")
+    points = [point for record in store.records().values() for point in record["front"] if point.get("path")]
+    distinct = list(dict.fromkeys((tuple(point["path"]), tuple(point["cost"][:-1])) for point in points))
+    if not distinct:
+        raise Unverifiable("no run has found a path yet")
+    try:
+        replay = replay_class(config, roadmap)
+        paths = [[graph.vertex(name) for name in path] for path, _ in distinct]
+        groups = list(replay.groups.values()) if roadmap.model == "grouped-risk" else [range(replay.obstacles)]
+        if any(len(stated) != len(groups) for _, stated in distinct):
+            raise InputError(f"a path in runs.jsonl does not have {len(groups) + 1} costs")
+        counts = collisions(replay, paths, groups, np.random.default_rng([config["seed"], *b"verify"]), draws, progress)
+    except InputError as error:
+        raise InputError(f"{store.folder}: {error}") from None
+    except (KeyError, ValueError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{store.folder}: its scenario is damaged ({cause}); run again with --fresh") from None
+    risks = judged(np.array([stated for _, stated in distinct]), counts, draws)
+    return Verification(
+        roadmap=fingerprint(manifest),
+        draws=draws,
+        noise=replay.noise,
+        paths=[Replayed(path=list(path), risks=own) for (path, _), own in zip(distinct, risks, strict=True)],
+    )
+
+
+def collisions(
+    replay: Replay,
+    paths: Sequence[Sequence[int]],
+    groups: Sequence[Sequence[int]],
+    random: np.random.Generator,
+    draws: int,
+    progress: Callable[[int, int], None] = lambda *_: None,
+) -> Words:
+    """Per path and group of obstacles, in how many draws the one touches the other."""
+    number: dict[tuple[int, int], int] = {}
+    steps = [pairwise(path) if len(path) > 1 else [(path[0], path[0])] for path in paths]
+    edges = [[number.setdefault((min(step), max(step)), len(number)) for step in each] for each in steps]
+    members, batch = [list(group) for group in groups], int(np.clip(_MOST_DRAWN // (replay.obstacles + 1), 1, _BATCH))
+    counts, batches = np.zeros((len(paths), len(groups)), np.int64), range(0, draws, batch)
+    for done, first in enumerate(batches):
+        replay.draw(random, min(batch, draws - first))
+        packed = []
+        for i, edge in enumerate(number, 1):
+            hits = replay.hits(*edge)
+            packed.append(np.packbits([hits[group].any(axis=0) for group in members], axis=1))
+            progress(done * len(number) + i, len(batches) * len(number))
+        bits = np.array(packed)
+        for count, own in zip(counts, edges, strict=True):
+            count += np.unpackbits(np.bitwise_or.reduce(bits[own]), axis=1).sum(axis=1, dtype=np.int64)
+    return counts
+
+
+def judged(stated: Floats, counts: Words, draws: int) -> list[list[Seen]]:
+    """The intervals are Clopper and Pearson's. The chance of a false alarm is shared out among all the risks."""
+    low, high = _at_least(counts, draws, 0.025), 1 - _at_least(draws - counts, draws, 0.025)
+    understated = stated < _at_least(counts, draws, _FALSE_ALARM / counts.size)
+    columns: Any = (each.tolist() for each in (stated, counts / draws, low, high, understated))
+    return [
+        [Seen(**dict(zip(Seen.model_fields, values, strict=True))) for values in zip(*row, strict=True)]
+        for row in zip(*columns, strict=True)
+    ]
+
+
+def _at_least(counts: Words, draws: int, error: float) -> Floats:
+    """The chance below which so many hits, or more, come up less often than `error`."""
+    return np.where(counts > 0, betaincinv(np.maximum(counts, 1), draws - counts + 1, error), 0.0)
