@@ -39,8 +39,8 @@ def verify(store: Store, draws: int, progress: Callable[[int, int], None] = lamb
         replay = replay_class(config, roadmap)
         paths = [[graph.vertex(name) for name in path] for path, _ in distinct]
         groups = list(replay.groups.values()) if roadmap.model == "grouped-risk" else [range(replay.obstacles)]
-        if any(len(stated) != len(groups) for _, stated in distinct):
-            raise InputError(f"a path in runs.jsonl does not have {len(groups) + 1} costs")
+        if any(len(stated) != len(groups) or min(stated) < 0 or max(stated) > 1 for _, stated in distinct):
+            raise InputError(f"a path in runs.jsonl has costs other than {len(groups)} risks from 0 to 1 and a length")
         counts = collisions(replay, paths, groups, np.random.default_rng([config["seed"], *b"verify"]), draws, progress)
     except InputError as error:
         raise InputError(f"{store.folder}: {error}") from None

@@ -49,7 +49,7 @@ def faults(results: Results) -> list[str]:
 def alerts(results: Results) -> list[str]:
     found = verification(results)
     if found and kind(results) == "bound" and (count := found.summary().understated):
-        return [f"The bound is understated on {count:,} of the paths. That is a fault; please report it."]
+        return [f"The bound is understated on {count:,} of the paths; verification.json lists them."]
     return faults(results)
 
 
