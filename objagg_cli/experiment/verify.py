@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import Store
-from objagg_cli.experiment.verification import Replayed, Seen, Verification, convention, fingerprint
+from objagg_cli.experiment.store.verification import Replayed, Seen, Verification, convention, fingerprint
 from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.worlds.planning.replay import Replay
 from objagg_cli.worlds.replays import replay_of

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from objagg_cli.errors import InputError
-from objagg_cli.experiment.verification import Verification, convention, read
+from objagg_cli.experiment.store.verification import Verification, convention, read
 from objagg_cli.report.results import Results
 from objagg_cli.worlds.replays import replay_of
 

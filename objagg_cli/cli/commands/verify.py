@@ -6,7 +6,7 @@ from pathlib import Path
 from objagg_cli.cli.commands.terminal import messages, output, progress_bar
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import Store, find_stores
-from objagg_cli.experiment.verification import convention
+from objagg_cli.experiment.store.verification import convention
 from objagg_cli.experiment.verify import Unverifiable, verify
 
 _VERDICTS = {

@@ -29,7 +29,8 @@ class Generated(Section):
     area: PositiveFloat = 290  # per obstacle
 
     def sides(self) -> Floats:
-        return np.array([1.4, 1.0]) * math.sqrt(self.obstacles * self.area / 1.4)
+        height = math.sqrt(self.obstacles * self.area / 1.4)
+        return np.array([1.4 * height, height])
 
     def scenario(self, random: np.random.Generator) -> Scenario:
         """Two blocks to each wall. Each goes to the roomiest of a few random places, so that few pile up."""

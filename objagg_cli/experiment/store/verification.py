@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel, Field, PositiveInt, ValidationError, model_validator
 
 from objagg_cli.errors import InputError
+from objagg_cli.experiment.store.files import replace_text
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import VertexId
 
@@ -80,14 +81,7 @@ class Verification(BaseModel):
         return f"{found}, beyond sampling error{gap}.{median}"
 
     def write(self, folder: Path) -> None:
-        """A reader finds the old file or the new, whole."""
-        draft = folder / f"{FILE}.new"
-        try:
-            draft.write_text(self.model_dump_json() + "\n", encoding="utf-8")
-            draft.replace(folder / FILE)
-        except OSError as error:
-            draft.unlink(missing_ok=True)
-            raise OSError(error.errno, error.strerror, str(folder / FILE)) from None
+        replace_text(folder / FILE, self.model_dump_json() + "\n")
 
 
 def fingerprint(manifest: Mapping[str, Any]) -> str:
