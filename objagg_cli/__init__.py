@@ -1,6 +1,6 @@
 """Multi-objective path search with objective aggregation.
 
-The library is `solve`, `prepare` and `Model`: see docs/library.md. They load on first use, which keeps the
+The library is `solve`, `prepare`, `grid` and `Model`: see docs/library.md. They load on first use, which keeps the
 command line quick.
 """
 
@@ -11,13 +11,13 @@ from objagg_cli import moved
 
 if TYPE_CHECKING:
     from objagg_cli.errors import InputError
-    from objagg_cli.library import Front, Prepared, prepare, solve
+    from objagg_cli.library import Front, Prepared, grid, prepare, solve
     from objagg_cli.search.graph import Graph
     from objagg_cli.search.model import CostModel
     from objagg_cli.search.models.user.definition import Model
 
 __version__ = "0.1.0"
-__all__ = ["CostModel", "Front", "Graph", "InputError", "Model", "Prepared", "prepare", "solve"]
+__all__ = ["CostModel", "Front", "Graph", "InputError", "Model", "Prepared", "grid", "prepare", "solve"]
 
 _HOMES = {
     "InputError": "errors",

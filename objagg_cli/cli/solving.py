@@ -10,14 +10,20 @@ from objagg_cli.cli.options import Memory
 
 def solve(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="A CSV edge list, GraphML, a DIMACS file per cost, or a map.")
+        list[Path],
+        Argument(metavar="FILE...", help="A table of edges (CSV, .xlsx, Parquet), GraphML, DIMACS files, or a map."),
     ],
     model: Annotated[
         str, Option(metavar="NAME", help="risk, sum, roads, inspection, or FILE.py:NAME, which is run as code.")
     ],
     start: Annotated[str | None, Option("--from", metavar="ID", help="The start: an id, or lat,lon on a map.")] = None,
     goal: Annotated[
-        str | None, Option("--to", metavar="ID", help="The goal. Without it, an inspection ends anywhere.")
+        list[str] | None,
+        Option(
+            "--to",
+            metavar="ID",
+            help="The goal; repeat it for any of several. Without it, an inspection ends anywhere.",
+        ),
     ] = None,
     queries: Annotated[Path | None, Option(metavar="FILE", help="A file of start,goal lines.")] = None,
     solver: Annotated[
@@ -48,20 +54,36 @@ def solve(
         bool, Option("--drivable", help="On a map: obey turn restrictions and barriers, and never turn on the spot.")
     ] = False,
     min_paved: Annotated[
-        float | None, Option(metavar="METRES", help="On a map: the paved road that it takes to end an unpaved run.")
+        float | None,
+        Option(
+            metavar="METRES",
+            help="On a map: the paved road that it takes to end an unpaved run. No route then turns on the spot.",
+        ),
     ] = None,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a map's routes as a page to explore.")] = None,
+    columns: Annotated[
+        str | None, Option(metavar="NAME,...", help="The columns that are costs. By default, all with numbers.")
+    ] = None,
+    length_column: Annotated[str | None, Option(metavar="NAME", help="The column that is the length.")] = None,
+    ends: Annotated[str | None, Option(metavar="FROM,TO", help="The columns with the ends of each edge.")] = None,
+    node_costs: Annotated[
+        bool, Option("--node-costs", help="In GraphML: count a node's costs when a path enters it.")
+    ] = False,
+    parameter: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="A parameter of your own model. Can be repeated.")
+    ] = None,
 ) -> None:
     """Find the Pareto front on a graph of your own.
 
     With both --max-risk and --max-length, it returns the part of the front within both.
     """
     from objagg_cli.cli.commands.solve import Options, solve_files
-    from objagg_cli.cli.commands.solve_request import Outputs, Queries
+    from objagg_cli.cli.commands.solve_request import Outputs, Queries, selection_of
 
     named = [name.strip() for name in eps_on.split(",") if name.strip()]
     options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
-    asked = Queries(start, goal, queries)
+    goals = [goal] if isinstance(goal, str) else goal or []
+    asked = Queries(start, goals[0] if goals else None, queries, goals[1:])
     solve_files(
         files,
         model,
@@ -73,4 +95,6 @@ def solve(
         groups=group or [],
         drivable=drivable,
         min_paved=min_paved,
+        selection=selection_of(columns, length_column, ends, node_costs),
+        parameters=parameter or [],
     )

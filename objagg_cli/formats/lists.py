@@ -3,29 +3,45 @@
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from objagg_cli.errors import InputError, InputWarning
-from objagg_cli.formats.graphs.edge_list import ENDS
-from objagg_cli.formats.table import Header, Table, find_header, split
+from objagg_cli.formats.graphs.selection import ENDS, OTHER_ENDS
+from objagg_cli.formats.table import Header, Table, find_header, quoted, split
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import Floats
 
 T = TypeVar("T")
+_QUOTED = r'(?<![^\s,;|])"(?:[^"]|"")*"'  # a cell in quotes
 
 
-def _lines(path: Path) -> list[str]:
+def _uncommented(line: str, find: Callable[[str], int]) -> str:
+    """A comment begins at a # that opens the line or follows a space, unless it is within quotes or a vertex's id."""
+    if "#" not in line:
+        return line
+    marks = [match.start() for match in re.finditer(rf"{_QUOTED}|(?<!\S)#", line) if match[0] == "#"]
+    for mark, end in pairwise([*marks, len(line)]):
+        delimiter = _delimiter(line[:end])
+        cell = line[:mark].rpartition(delimiter)[2] + line[mark:end].partition(delimiter)[0]
+        if cell.strip() == "#" or not _are_ids([cell.strip()], find):
+            return line[:mark].rstrip()
+    return line
+
+
+def _lines(path: Path, find: Callable[[str], int]) -> list[str]:
     """With # comments, and the line that names a delimiter for Excel, made blank."""
-    lines = (re.split(r"(?:^|\s)#", line, maxsplit=1)[0].strip(" ") for line in read_text(path).split("\n"))
+    lines = (_uncommented(line, find).strip(" ") for line in read_text(path).split("\n"))
     return ["" if line.lower().startswith("sep=") else line for line in lines]
 
 
 def _delimiter(line: str) -> str:
-    return next((mark for mark in ";\t,|" if mark in line), " ")
+    unquoted = re.sub(_QUOTED, "", line)
+    return next((mark for mark in ";\t,|" if mark in unquoted), " ")
 
 
 def _rows(lines: Sequence[str], path: Path) -> Iterator[tuple[str, list[str]]]:
@@ -42,12 +58,13 @@ def _vertex(find: Callable[[str], int], name: str, place: str) -> int:
         raise InputError(f"{place}: {error}") from None
 
 
-def _is_a_query(header: Header, find: Callable[[str], int]) -> bool:
-    """A graph may have vertices named start and goal."""
+def _are_ids(names: Sequence[str], find: Callable[[str], int]) -> bool:
     try:
-        return len([find(name) for name in header.names]) == 2
+        for name in names:
+            find(name)
     except InputError:
         return False
+    return True
 
 
 def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T] | None) -> list[tuple[int, int | T]]:
@@ -55,10 +72,10 @@ def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T
 
     With `no_goal`, a line may have a start alone, and that function gives its goal.
     """
-    lines = _lines(path)
-    header = find_header(lines, [("start", "goal"), *ENDS])
+    lines = _lines(path, find)
+    header = find_header(lines, [("start", "goal"), *ENDS, *OTHER_ENDS])
     rows = _rows(lines, path)
-    if header and _is_a_query(header, find):
+    if header and len(header.names) == 2 and _are_ids(header.names, find):  # as start and goal may be
         if any(lines[header.line :]):
             problem = "it could be a header, but names two vertices and is read as a query; put # before a header"
             warnings.warn(f"{path}:{header.line}: {problem}", InputWarning, stacklevel=2)
@@ -72,7 +89,7 @@ def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T
     queries: list[tuple[int, int | T]] = []
     for place, cells in rows:
         decimals = [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in cells] if len(cells) == 4 else cells
-        if len(numbers := re.findall(r"-?\d+\.\d+", " ".join(decimals))) == 4:
+        if len(numbers := re.findall(r"(?<![\d.])-?\d+\.\d+(?!\.?\d)", " ".join(decimals))) == 4:
             cells = [",".join(numbers[:2]), ",".join(numbers[2:])]
         if len(cells) != 2 and not (no_goal and len(cells) == 1):
             raise InputError(f"{place}: cannot read {' '.join(cells)[:60]!r}; expected start,goal")
@@ -90,7 +107,7 @@ def read_pairs(path: Path, find: Callable[[str], int]) -> list[tuple[int, int]]:
 
 def read_positions(path: Path, graph: Graph) -> Floats:
     """A row of x and y per vertex, from `id x y` lines or a DIMACS coordinate file's `v id x y`."""
-    lines = _lines(path)
+    lines = _lines(path, graph.vertex)
     if any(line.split()[:2] == ["p", "aux"] for line in lines):
         lines = [" ".join(line.split()[1:]) if line.split()[:1] == ["v"] else "" for line in lines]
     header = find_header(lines, [("id", "x", "y"), ("x", "y")])
@@ -100,7 +117,7 @@ def read_positions(path: Path, graph: Graph) -> Floats:
             del rows[next(iter(rows))]
         lines, header = [""] * len(lines), Header(0, "\t", [""] * 3, (0, 1, 2))
         for place, cells in rows.items():
-            lines[int(place.rpartition(":")[2]) - 1] = "\t".join(cells)
+            lines[int(place.rpartition(":")[2]) - 1] = "\t".join(map(quoted, cells))
     table, axes = Table.below(header, lines, path, "positions"), header.keys[-2:]
     ids = header.keys[0] if len(header.keys) == 3 else max(min(axes) - 1, 0)
     points, positions = table.numbers(axes, "; expected id x y"), np.full((len(graph.ids), 2), np.nan)

@@ -1,9 +1,8 @@
 """Tables as people save them: any delimiter, a title above the header, an index column, decimal commas."""
 
 import csv
-import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,17 +35,46 @@ def find_header(lines: Sequence[str], spellings: Sequence[Sequence[str]]) -> Hea
             folded = [name.casefold() for name in names]
             for keys in map(list, spellings):
                 in_a_sentence = delimiter == " " and folded[: len(keys)] != keys
-                if set(keys) <= set(folded) and not in_a_sentence:
+                if all(key in folded for key in keys) and not in_a_sentence:
                     return Header(number, delimiter, names, tuple(map(folded.index, keys)))
     return None
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    return [cell.strip() for cell in next(_reader(line[:100_000], delimiter), [])]
+    try:
+        return [cell.strip() for cell in next(_reader([line], delimiter), [])]
+    except csv.Error:  # a cell too long for the csv module, as a long line is under the wrong delimiter
+        return [line.strip()]
 
 
-def _reader(text: str, delimiter: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _records(lines: Sequence[str], header: Header, path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The last line and the cells of each row. A quoted cell may span lines, but a quote in a comment opens none."""
+    width, spanned = len(header.names), list[int]()
+
+    def feed() -> Iterator[str]:
+        for index in range(header.line, len(lines)):
+            if spanned or not _is_comment(lines[index], header):
+                spanned.append(index)
+                yield lines[index] + "\n"
+
+    try:
+        for row in _reader(feed(), header.delimiter):
+            if len(spanned) > 1 and sum(lines[i].count(header.delimiter) >= width - 1 for i in spanned) > 1:
+                raise csv.Error("a quoted cell runs on over the rows below")
+            yield spanned[-1] + 1, [cell.strip() for cell in row]
+            spanned.clear()
+    except csv.Error as error:
+        raise InputError(f"{path}:{spanned[0] + 1}: {error}; is a quote left open?") from None
+
+
+def _is_comment(line: str, header: Header) -> bool:
+    """An id may begin with #, as #12 does."""
+    line = line.lstrip(" " if header.delimiter == "\t" else " \t")
+    return line.startswith("#") and (line.startswith("# ") or len(split(line, header.delimiter)) != len(header.names))
 
 
 @dataclass(frozen=True)
@@ -60,19 +88,14 @@ class Table:
     def below(cls, header: Header, lines: Sequence[str], path: Path, what: str) -> "Table":
         """The rows, less blank ones and # comments. `what` they hold is for the message when there are none."""
         numbers, rows, width = [], [], len(header.names)
-        reader = _reader("\n".join(lines[header.line :]), header.delimiter)
-        try:
-            for raw in reader:
-                row, number = [cell.strip() for cell in raw], header.line + reader.line_num
-                if not any(row) or (row[0].startswith("#") and (len(row) != width or row[0].startswith("# "))):
-                    continue
-                if any(row[width:]):
-                    first = "header" if any(header.names) else "first row"
-                    raise InputError(f"{path}:{number}: {len(row)} cells, but the {first} has {width}")
-                numbers.append(number)
-                rows.append(row[:width] + [""] * (width - len(row)))
-        except csv.Error as error:
-            raise InputError(f"{path}:{header.line + reader.line_num}: {error}; is a quote left open?") from None
+        for number, row in _records(lines, header, path):
+            if not any(row) or (row[0].startswith("#") and not any(row[1:])):  # a spreadsheet may quote a comment
+                continue
+            if any(row[width:]):
+                first = "header" if any(header.names) else "first row"
+                raise InputError(f"{path}:{number}: {len(row)} cells, but the {first} has {width}")
+            numbers.append(number)
+            rows.append(row[:width] + [""] * (width - len(row)))
         if not rows:
             raise InputError(f"{path}: no {what} below the header")
         return cls(path, header, numbers, list(zip(*rows, strict=True)))
@@ -83,7 +106,7 @@ class Table:
     def numbers(self, chosen: Sequence[int], if_empty: str = "", if_text: str = "") -> Floats:
         """Those columns. A comma is a decimal mark, unless the file leaves it open that it groups thousands.
 
-        `if_empty` and `if_text` are advice for an empty cell, and for a column with no number at all.
+        `if_empty` and `if_text` are advice for an empty cell, and for one that is no number.
         """
         columns = [self.columns[column] for column in chosen]
         commas = [(row, i, cell) for i, cells in enumerate(columns) for row, cell in enumerate(cells) if "," in cell]
@@ -102,9 +125,13 @@ class Table:
                     values[i, row] = TRUTHS[cell.lower()] if cell.lower() in TRUTHS else float(cell)
                 except ValueError:
                     problem = f"{cell!r} is not a number" if cell else f"the cell is empty{if_empty}"
-                    advice = "" if any(map(_NUMERAL.match, cells)) else if_text
+                    advice = if_text if cell else ""
                     raise InputError(f"{self.place(row, chosen[i])}: {problem}{advice}") from None
         return values.T
+
+
+def quoted(cell: str) -> str:
+    return '"{}"'.format(cell.replace('"', '""'))
 
 
 def inert(cell: str) -> str:

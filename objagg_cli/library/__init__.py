@@ -5,5 +5,6 @@ It may import `formats`, `drawing` and `search`.
 
 from objagg_cli.library.front import Front
 from objagg_cli.library.prepared import Prepared, prepare, solve
+from objagg_cli.library.raster import grid
 
-__all__ = ["Front", "Prepared", "prepare", "solve"]
+__all__ = ["Front", "Prepared", "grid", "prepare", "solve"]

@@ -1,15 +1,19 @@
 """A front as the library returns it."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from objagg_cli.library import steps
 from objagg_cli.search import front
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+_MOST_ROWS = 60  # of the table in a notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,23 +22,73 @@ class Front(front.Front):
 
     objectives: tuple[str, ...] = ()
     edge_names: Sequence[Hashable] = ()
+    edge_lines: Sequence[int] | None = field(default=None, kw_only=True)  # in the file, if there is one
+    goals: tuple[int, ...] = field(default=(), kw_only=True)  # if there were several to choose from
+    account: str = field(default="", kw_only=True)  # which columns were taken as what
 
     def __len__(self) -> int:
         return len(self.edges)
 
+    def __iter__(self) -> Iterator[list[Hashable]]:
+        return map(self._nodes, range(len(self)))
+
+    def __getitem__(self, place: int | slice) -> list[Any]:
+        return self.paths[place] if isinstance(place, slice) else self._nodes(place)
+
     def __repr__(self) -> str:
-        ends = f"{self.graph.name(self.start)!r} to {self.graph.name(self.goal)!r}"
+        goal = " or ".join(repr(self.graph.name(goal)) for goal in self.goals or [self.goal])
+        ends = f"{self.graph.name(self.start)!r} to {goal}"
         return f"<Front from {ends}: {self.status}, {len(self)} paths over {', '.join(self.objectives)}>"
+
+    def _repr_html_(self) -> str:
+        def row(tag: str, cells: Sequence[object]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+        figures, half = [steps.distinct_figures(costs) for costs in self.costs.T.tolist()], _MOST_ROWS // 2
+        shown = range(len(self)) if len(self) <= _MOST_ROWS else [*range(half), *range(len(self) - half, len(self))]
+        rows = [row("td", [i, *(column[i] for column in figures), self.in_words(i)]) for i in shown]
+        if len(shown) < len(self):
+            rows.insert(half, row("td", ["…"] * (len(figures) + 2)))
+        head, body = row("th", ["", *self.objectives, "path"]), "".join(rows)
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        return f"<p>{escape(repr(self)[1:-1])}</p>{table}<p>{escape(self.account)}</p>"
+
+    def _nodes(self, place: int) -> list[Hashable]:
+        return [self.graph.ids[vertex] for vertex in [self.start, *self.graph.target[self.edges[place]].tolist()]]
 
     @property
     def paths(self) -> list[list[Hashable]]:
         """Each path as the graph's own nodes."""
-        return [point["path"] for point in self.record()["front"]]
+        return list(self)
 
     @property
     def path_edges(self) -> list[list[Hashable]]:
-        """Each path as edges: networkx's (u, v) or (u, v, key), or rows of the arrays."""
+        """Each path as edges: networkx's (u, v) or (u, v, key) in the direction of travel, or rows, counted from 0."""
         return [[self.edge_names[edge % len(self.edge_names)] for edge in path.tolist()] for path in self.edges]
+
+    def _mark(self, row: int) -> Hashable:
+        """What tells an edge from those parallel to it. A key does, unless `undirected` has added reverses."""
+        name = self.edge_names[row % len(self.edge_names)]
+        has_reverses = len(self.edge_names) < len(self.graph.source)
+        return name[2] if isinstance(name, tuple) and len(name) == 3 and not has_reverses else name
+
+    def in_words(self, place: int) -> str:
+        """One path for people to read. Where parallel edges differ, it says which is taken."""
+        rows, labels, lines = self.edges[place], {}, self.edge_lines
+        for step in steps.choices(self.graph, rows) if self.edge_names else ():
+            row = int(rows[step])
+            labels[step] = f"line {lines[row % len(lines)]}" if lines else f"edge {self._mark(row)}"
+        return steps.in_words(self._nodes(place), labels)
+
+    def record(self, *, edges: bool = False) -> dict[str, Any]:
+        """A line of `objagg solve --json`. Where parallel edges make a difference, the paths have their `edges`."""
+        record = super().record(edges=edges)
+        if self.goals:
+            record["goal"] = [steps.plain(self.graph.ids[goal]) for goal in self.goals]
+        if not edges and self.edge_names and any(steps.choices(self.graph, rows) for rows in self.edges):
+            for point, rows in zip(record["front"], self.edges, strict=True):
+                point["edges"] = [steps.plain(self._mark(row)) for row in rows.tolist()]
+        return record
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row per path: its solution costs, then `hidden` and `path`."""

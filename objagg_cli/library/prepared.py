@@ -1,56 +1,83 @@
-"""objagg from Python: a graph in memory, a model, and a front."""
+"""objagg from Python: a graph, a model, and a front."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import fields
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import in_memory
-from objagg_cli.formats.graphs.read import prepare_model
+from objagg_cli.formats.graphs.notes import warn_of_strays
+from objagg_cli.formats.graphs.read import Loaded, load, read_for
+from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.front import Front
+from objagg_cli.library.raster import Cells
+from objagg_cli.library.steps import both_ways
 from objagg_cli.search import solvers
+from objagg_cli.search.goals import Goal, Stops, answer
+from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.model import model_class
-from objagg_cli.search.query import DEFAULT_ALGORITHM
+from objagg_cli.search.query import DEFAULT_ALGORITHM, Settings
 from objagg_cli.units import parse_size
 
 
 class Prepared:
     """A graph under a model, indexed once for any number of queries. Later changes to the graph do not reach it."""
 
-    def __init__(self, model: CostModel, edge_names: Sequence[Hashable]) -> None:
-        self.model, self._edge_names = model, edge_names
-        self._vertices: dict[Hashable, int] = {name: vertex for vertex, name in enumerate(model.graph.ids)}
+    def __init__(self, model: CostModel, edge_names: Sequence[Hashable], *, stops: Stops | None = None) -> None:
+        self.model, self._edge_names, self._stops = model, edge_names, stops
+        self.graph = stops.graph if stops else model.graph
+        self.account = ""  # which columns were taken as what
+        self._edge_lines: Sequence[int] | None = None
+        self._is_from_a_file = False  # where 7 and "7" are one id
         self._warm: set[tuple[str, str]] = set()
+
+    @classmethod
+    def of(cls, loaded: Loaded, *, is_from_a_file: bool) -> "Prepared":
+        edges = loaded.edges
+        names = both_ways(edges.names) if edges.undirected and edges.names else edges.edge_names
+        prepared = cls(loaded.model, names, stops=loaded.stops)
+        prepared.account, prepared._edge_lines = loaded.account(), edges.lines
+        prepared._is_from_a_file = is_from_a_file
+        return prepared
+
+    def __repr__(self) -> str:
+        return f"<Prepared: {self.account}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process has loaded no solver yet."""
+        return vars(self) | {"_warm": set()}
 
     def solve(
         self,
         start: Hashable,
-        goal: Hashable | None = None,
+        goal: Hashable | Set[Hashable] | None = None,
         *,
         solver: str = "objagg-plus",
         algorithm: str = DEFAULT_ALGORITHM,
         eps: float = 0.0,
         eps_on: str | Sequence[str] = (),
-        timeout: float = math.inf,
-        memory: float | str = math.inf,
+        timeout: float | None = math.inf,
+        memory: float | str | None = math.inf,
         max_risk: float | None = None,
         max_length: float | None = None,
     ) -> Front:
-        """The front from `start` to `goal`. The options are those of `objagg solve`."""
+        """The front from `start` to `goal`, or to any goal of a set. The options are those of `objagg solve`."""
         solvers.check_options(str, eps, timeout, max_risk, max_length)
         solver = solvers.solver_name(solver, type(self.model))
-        ends = self._vertex(start), None if goal is None else self._vertex(goal)
+        ends = self._vertex(start), self._goal(goal)
         if (solver, algorithm) not in self._warm:
             solvers.warm_up(self.model, solver, algorithm)
             self._warm.add((solver, algorithm))
-        found = solvers.solve(
-            self.model,
-            *ends,
-            solver,
+        settings = Settings(
+            solver=solver,
             algorithm=algorithm,
             eps=eps,
             eps_on=[eps_on] if isinstance(eps_on, str) else eps_on,
@@ -59,13 +86,42 @@ class Prepared:
             max_risk=max_risk,
             max_length=max_length,
         )
-        parts = {field.name: getattr(found, field.name) for field in fields(found)}
-        return Front(**parts, objectives=self.model.objectives, edge_names=self._edge_names)
+        return self.answer(*ends, settings)
 
-    def _vertex(self, name: Hashable) -> int:
-        if not isinstance(name, Hashable) or name not in self._vertices:
-            raise InputError(f"unknown vertex {name!r}; the graph's first is {self.model.graph.ids[0]!r}")
-        return self._vertices[name]
+    def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
+        """As `solve`, for the numbers of vertices."""
+        found = answer(self.model, start, goal, settings, self._stops)
+        return Front(
+            **{field.name: getattr(found, field.name) for field in fields(found)},
+            objectives=self.model.objectives,
+            edge_names=self._edge_names,
+            edge_lines=self._edge_lines,
+            goals=goal if isinstance(goal, tuple) else (),
+            account=self.account,
+        )
+
+    @cached_property
+    def _vertices(self) -> dict[Hashable, int]:
+        return {name: vertex for vertex, name in enumerate(self.graph.ids)}
+
+    def _goal(self, goal: Any) -> Goal:
+        """A frozenset may be a node itself."""
+        if isinstance(goal, list):
+            raise InputError(f"the goal is the list {goal!r:.60}; give several goals as a set, and a cell as a tuple")
+        if not isinstance(goal, Set) or (isinstance(goal, frozenset) and goal in self._vertices):
+            return None if goal is None else self._vertex(goal)
+        if not goal:
+            raise InputError("the set of goals is empty")
+        return tuple(sorted({self._vertex(name) for name in goal}))
+
+    def _vertex(self, name: Any) -> int:
+        with suppress(KeyError, TypeError):
+            return self._vertices[name]
+        if self._is_from_a_file:
+            return self.graph.vertex(name)
+        ids: Sequence[Any] = self.graph.ids
+        reason = ids.explain(name) if isinstance(ids, Cells) else f"the graph's first is {ids[0]!r}"
+        raise InputError(f"unknown vertex {name!r}; {reason}")
 
 
 def prepare(
@@ -76,31 +132,61 @@ def prepare(
     groups: Mapping[str, Sequence[str]] | None = None,
     safety: bool = False,
     undirected: bool = False,
+    length_column: str | None = None,
+    ends: Sequence[str] | None = None,
+    node_costs: bool = False,
+    parameters: Mapping[str, float] | None = None,
 ) -> Prepared:
-    """Index a networkx graph, arrays `(source, target, costs)` or a `Graph` under a model.
+    """Index a graph under a model: networkx's, a DataFrame, a path, a list of edges, arrays, or sparse matrices.
 
-    `columns` picks the edge attributes of a networkx graph, or names the columns of `costs`.
+    `columns` picks the costs among those that have names, or names those that have none. docs/library.md has the rest.
     """
     if not isinstance(model, str | Model):
         raise InputError(f"model is {model!r}; expected a name such as 'risk', or a Model")
-    kind = find_model(model) if isinstance(model, str) else model_class(model)
-    edges, names = in_memory.read(graph, columns, kind.choose_columns)
-    prepared = prepare_model(edges, kind, "the graph", safety=safety, undirected=undirected, groups=groups)
-    return Prepared(prepared, names)
+    kind = find_model(model, parameters) if isinstance(model, str) else model_class(model, parameters)
+    selection = Selection(columns, length_column, ends, node_costs, choose=kind.choose_columns)
+    paths = _paths(graph)
+    origin = paths[0] if paths else in_memory.ORIGIN
+    edges = read_for(kind, paths, selection) if paths else in_memory.read(graph, selection.columns, selection)[0]
+    if not paths and not isinstance(graph, Graph):
+        warn_of_strays(edges, kind, selection, origin)
+    loaded = load(edges, kind, origin, safety=safety, undirected=undirected, groups=groups)
+    return Prepared.of(loaded, is_from_a_file=bool(paths))
+
+
+def _paths(graph: Any) -> list[Path]:
+    """The files, if the graph is given as one or as a list of them."""
+    items = graph if isinstance(graph, list | tuple) else [graph]
+    return [Path(item).expanduser() for item in items] if all(isinstance(i, str | PathLike) for i in items) else []
 
 
 def solve(
     graph: Any,
     start: Hashable,
-    goal: Hashable | None = None,
+    goal: Hashable | Set[Hashable] | None = None,
     *,
     model: str | Model = "risk",
     columns: Sequence[str] | None = None,
     groups: Mapping[str, Sequence[str]] | None = None,
     safety: bool = False,
     undirected: bool = False,
+    length_column: str | None = None,
+    ends: Sequence[str] | None = None,
+    node_costs: bool = False,
+    parameters: Mapping[str, float] | None = None,
     **options: Any,
 ) -> Front:
     """`prepare` the graph and answer one query. `options` are those of `Prepared.solve`."""
-    prepared = prepare(graph, model, columns=columns, groups=groups, safety=safety, undirected=undirected)
+    prepared = prepare(
+        graph,
+        model,
+        columns=columns,
+        groups=groups,
+        safety=safety,
+        undirected=undirected,
+        length_column=length_column,
+        ends=ends,
+        node_costs=node_costs,
+        parameters=parameters,
+    )
     return prepared.solve(start, goal, **options)

@@ -121,6 +121,9 @@ SPELLINGS = {
     "index": (HEADED, indexed("")),
     "index read back": (HEADED, indexed("Unnamed: 0")),
     "from and to": (["edges", "queries"], lambda text: text.replace("source,target", "From,To")),
+    "src and dst": (["edges", "queries"], lambda text: text.replace("source,target", "src,dst")),
+    "a title like a header": (["edges"], lambda text: "Origin destination survey\n" + text),
+    "a quote in a comment": (HEADED, header(lambda line: line + '\n# checked,"mostly')),
     "u and v": (["edges", "queries"], lambda text: text.replace("source,target", "u,v")),
     "yes and no": (["edges"], lambda text: text.replace("2,1,", "2,yes,").replace("3,0,", "3,No,")),
     "TRUE and FALSE": (["edges"], lambda text: text.replace("2,1,", "2,TRUE,").replace("3,0,", "3,FALSE,")),
@@ -143,6 +146,8 @@ def test_a_spelling_reads_as_the_clean_file(tmp_path, reader, spelling):
     ("reader", "text", "message"),
     [
         ("edges", "u\tv\tpaved\tlength\n1\t2\t1\t1,234\n", "'1,234' is ambiguous"),
+        ("edges", 'u,v,paved,length,name\n1,2,1,1,"Elm\n2,3,1,1,Oak\n', "g.csv:2: a quoted cell runs on"),
+        ("dimacs", "a 1 2 3 4\na 2 3 4\n", "g.gr:2: cannot read 'a 2 3 4'; expected 'a SOURCE TARGET COST...', with 2"),
         ("dimacs", "p sp 2 1\na 1 2 1,234\n", "g.gr:2: cannot read 'a 1 2 1,234'"),
         ("cloud", "x;y;z\n1,5;2.5;3\n", "'1,5' is ambiguous"),
         ("xyz", "1 2\n3 4 5\n", "c.xyz:1: cannot read '1 2'"),

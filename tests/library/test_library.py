@@ -1,4 +1,5 @@
 import json
+import pickle
 import re
 from pathlib import Path
 
@@ -35,7 +36,31 @@ def test_a_prepared_graph_answers_many_queries_and_ignores_later_changes():
     prepared = objagg_cli.prepare(graph, "sum")
     graph.remove_node(2)
     assert prepared.solve(3, 1).costs.tolist() == prepared.solve(1, 3).costs.tolist() == [[2, 5], [5, 1]]
-    assert prepared.solve(3, 1).path_edges == [[(2, 3), (1, 2)], [(1, 3)]]
+    assert prepared.solve(3, 1).path_edges == [[(3, 2), (2, 1)], [(3, 1)]]
+
+
+def test_a_front_is_a_sequence_of_paths_and_a_table():
+    front = objagg_cli.solve(room(), (0, 0), 1, timeout=None, memory=None)
+    assert list(front) == front[:] == [front[0], front[-1]] == [[(0, 0), HALL, 1]] * len(front)
+    cells = re.findall("<t[dh]>(.*?)</t[dh]>", front._repr_html_())
+    assert cells[:7] == ["", "risk", "length", "path", "0", "0.9", "5"]
+    assert cells[7] == "(0, 0) [edge left] frozenset({&#x27;hall&#x27;}) 1"
+    assert [point["edges"] for point in front.record()["front"]] == [["left", 0], ["right", 0]]
+    assert "obstacles: table, shelf; length: length" in front._repr_html_()
+
+
+def test_a_directed_edge_keeps_its_name_when_it_is_followed_backwards():
+    graph = nx.DiGraph([(1, 2, {"length": 1}), (2, 1, {"length": 5})])
+    front = objagg_cli.solve(graph, 2, 1, undirected=True)
+    assert (front.path_edges, front.record()["front"][0]["edges"]) == ([[(1, 2)]], [[1, 2]])
+
+
+@pytest.mark.parametrize("model", ["risk", "sum", "roads", "inspection"])
+def test_a_prepared_graph_and_its_front_can_be_sent_to_another_process(model):
+    prepared = objagg_cli.prepare([(0, 1, 0, 2), (0, 1, 1, 1)], model)
+    front = prepared.solve(0, 1)
+    sent = pickle.loads(pickle.dumps(prepared)).solve(0, 1)
+    assert pickle.loads(pickle.dumps(sent)).record()["front"] == front.record()["front"] != []
 
 
 def test_arrays_and_groups():
@@ -80,7 +105,12 @@ def test_an_inspection_may_end_anywhere(objagg):
         ((room(), (0, 0), 1), {"columns": ["table", "lenght"]}, "did you mean 'length'"),
         ((nx.path_graph(3), 0, 2), {}, "no edge has a cost"),
         ((([0], [1, 2], [[1]]), 0, 1), {}, "1 sources, 2 targets"),
-        (("g.csv", 0, 1), {}, "expected a networkx graph"),
+        (("g.csv", 0, 1), {}, "g.csv: no such file"),
+        ((np.eye(3), 0, 1), {}, "expected a networkx graph"),
+        ((room(), (0, 0), [1, "1"]), {}, "several goals as a set"),
+        ((room(), (0, 0), set()), {}, "the set of goals is empty"),
+        ((room(), (0, 0), 1), {"ends": ["a", "b"]}, "is no table"),
+        ((room(), (0, 0), 1), {"parameters": {"toll": 2}}, "the risk model has no parameters"),
     ],
 )
 def test_bad_input_is_named(arguments, options, message):

@@ -3,20 +3,25 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from objagg_cli import library
 from objagg_cli.cli.commands.solve_graph import GraphJob
 from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, Queries, Request
 from objagg_cli.cli.commands.terminal import announcing_compilation, messages, output, print_table
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment.machine import memory_share
+from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.maps.read import is_map
 from objagg_cli.formats.model_file import find_model
+from objagg_cli.library.steps import distinct_figures, in_words
 from objagg_cli.search.front import Front
 from objagg_cli.search.loop.algorithms import ALGORITHMS
-from objagg_cli.search.solvers import check_options, solve, solver_name, warm_up
+from objagg_cli.search.query import Settings
+from objagg_cli.search.solvers import answer, check_options, solver_name, warm_up
 from objagg_cli.units import duration, parse_size, query_name
 
 _MOST_PANELS = 36
@@ -64,12 +69,17 @@ def solve_files(
     groups: Sequence[str] = (),
     drivable: bool = False,
     min_paved: float | None = None,
+    selection: Selection | None = None,
+    parameters: Sequence[str] = (),
 ) -> None:
-    """`groups` are as typed: NAME=COLUMN,COLUMN."""
+    """`groups` and `parameters` are as typed: NAME=COLUMN,COLUMN and NAME=VALUE."""
     outputs.check([*files, *filter(None, [queries.file])])
-    kind = find_model(model_name)
+    values = _parameters(parameters)
+    kind = find_model(model_name, values)
     request = Request(files, model_name, queries, outputs, safety, undirected, _groups(groups), drivable, min_paved)
-    solver, limits = solver_name(options.solver, kind), options.limits()
+    request = replace(request, selection=selection or Selection(), parameters=values)
+    solver = solver_name(options.solver, kind)
+    settings = Settings(solver=solver, algorithm=options.algorithm, eps_on=options.eps_on, **options.limits())
     if queries.goal is None and not queries.file and not kind.has_free_end:
         raise InputError(BOTH_ENDS)
     with announcing_compilation():
@@ -77,14 +87,15 @@ def solve_files(
         model = job.model
         model.costs_named(model.objectives, options.eps_on)
         warm_up(model, solver, options.algorithm)
+    search = job.prepared.answer if isinstance(job, GraphJob) else partial(answer, model)
     kept: list[Front] = []
     for query, (start, goal) in enumerate(job.pairs):
-        front = solve(model, start, goal, solver, algorithm=options.algorithm, eps_on=options.eps_on, **limits)
+        front = search(start, goal, settings)
         record = job.record(front, query)
         if outputs.as_json:
             print(json.dumps(record), flush=True)
         else:
-            _print_front(record, model.objectives, (options.max_risk, options.max_length) != (None, None))
+            _print_front(front, record, model.objectives, (options.max_risk, options.max_length) != (None, None))
         if outputs.route_files() or len(kept) < _MOST_PANELS:
             kept.append(front)
     job.save(kept, outputs)
@@ -100,6 +111,12 @@ def solve_files(
 def _open(request: Request, model: str) -> Job:
     if not is_map(request.files[0], model):
         return GraphJob.open(request)
+    if replace(request.selection, as_flags=False) != Selection():
+        raise InputError(
+            f"--columns, --length-column, --ends and --node-costs need a graph, and {request.files[0]} is a map"
+        )
+    if request.queries.other_goals:
+        raise InputError("on a map, give --to once; --queries takes a line for each goal")
     from objagg_cli.cli.commands.solve_map import MapJob  # its libraries take long to load
 
     return MapJob.open(request)
@@ -115,7 +132,18 @@ def _groups(texts: Sequence[str]) -> dict[str, list[str]]:
     return groups
 
 
-def _print_front(record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
+def _parameters(texts: Sequence[str]) -> dict[str, float]:
+    values = {}
+    for text in texts:
+        name, _, value = text.partition("=")
+        try:
+            values[name.strip()] = float(value)
+        except ValueError:
+            raise InputError(f"--parameter {text}: expected NAME=VALUE, with a number for the value") from None
+    return values
+
+
+def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
     front, status = record["front"], record["status"]
     within = " within the budget" * (budgeted and status == "unreachable")
     ending = f" ({_ENDINGS[status]}{within})" if status in _ENDINGS else ""
@@ -125,18 +153,18 @@ def _print_front(record: dict[str, Any], objectives: Sequence[str], budgeted: bo
         style="bold",
         soft_wrap=True,
     )
+    if any(moved := record.get("snapped_m", ())):
+        output.print(
+            "To reach a road, the start moved {:,.0f} m and the goal {:,.0f} m.".format(*moved), soft_wrap=True
+        )
     if front:
-        columns = [_distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
-        paths = [_abridged(point["path"]) for point in front]
-        print_table([*objectives, "path"], zip(*columns, paths, strict=True), left=[len(objectives)])
-
-
-def _distinct_figures(values: Sequence[float]) -> list[str]:
-    """With six digits, or as many more as keep different values apart: near risk 1 they lie very close."""
-    digits = next(n for n in range(6, 18) if len({f"{value:.{n}g}" for value in values}) == len(set(values)))
-    return [f"{value:.0f}" if 1e6 <= value < 1e15 and value.is_integer() else f"{value:.{digits}g}" for value in values]
-
-
-def _abridged(path: Sequence[object]) -> str:
-    shown = path if len(path) <= 10 else [*path[:3], f"… {len(path) - 6} more …", *path[-3:]]
-    return " ".join(map(str, shown))
+        header = list(objectives)
+        columns = [distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
+        if any(point.get("u_turns") for point in front):
+            header.append("U-turns")
+            columns.append([str(point["u_turns"]) for point in front])
+        paths = [
+            found.in_words(i) if isinstance(found, library.Front) else in_words(point["path"], {})
+            for i, point in enumerate(front)
+        ]
+        print_table([*header, "path"], zip(*columns, paths, strict=True), left=[len(header)])

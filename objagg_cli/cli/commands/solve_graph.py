@@ -5,16 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from objagg_cli.cli.commands.solve_request import Outputs, Request
+from objagg_cli.cli.commands.terminal import messages
 from objagg_cli.errors import InputError
-from objagg_cli.formats.graphs.read import read_model
+from objagg_cli.formats.graphs.read import load, read_for
+from objagg_cli.formats.model_file import find_model
+from objagg_cli.library.prepared import Prepared
 from objagg_cli.search.front import Front
 from objagg_cli.search.model import CostModel
 
 
 @dataclass(frozen=True)
 class GraphJob:
-    model: CostModel
+    prepared: Prepared
     pairs: list[tuple[int, Any]]
+
+    @property
+    def model(self) -> CostModel:
+        return self.prepared.model
 
     @classmethod
     def open(cls, request: Request) -> "GraphJob":
@@ -23,9 +30,12 @@ class GraphJob:
             raise InputError(f"--geojson, --gpx and --html need a map, and {files[0]} has no coordinates")
         if request.drivable or request.min_paved is not None:
             raise InputError(f"--drivable and --min-paved need a map, and {files[0]} is a graph")
+        kind = find_model(request.model, request.parameters)
+        edges = read_for(kind, files, request.selection)
         options = {"safety": request.safety, "undirected": request.undirected}
-        model = read_model(files, request.model, groups=request.groups, **options)
-        return cls(model, request.queries.on(model.graph.vertex, free_end=model.has_free_end))
+        prepared = Prepared.of(load(edges, kind, files[0], groups=request.groups, **options), is_from_a_file=True)
+        messages.print(f"Read {prepared.account}")
+        return cls(prepared, request.queries.on(prepared.graph.vertex, free_end=kind.has_free_end))
 
     def record(self, front: Front, query: int) -> dict[str, Any]:
         return front.record()

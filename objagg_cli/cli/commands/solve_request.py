@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from objagg_cli.errors import InputError
+from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.lists import read_queries
+from objagg_cli.formats.table import split
 from objagg_cli.search.front import Front
 from objagg_cli.search.model import CostModel
 
@@ -18,15 +20,18 @@ class Queries:
     start: str | None
     goal: str | None
     file: Path | None
+    other_goals: Sequence[str] = ()  # any of which will do as well
 
     def __post_init__(self) -> None:
         if (self.start is None) != (self.file is not None) or (self.file and self.goal is not None):
             raise InputError(BOTH_ENDS)
 
     def on(self, find: Callable[[str], int], *, free_end: bool = False) -> list[tuple[int, Any]]:
-        """With `free_end`, a goal that is left out is None."""
+        """With `free_end`, a goal that is left out is None. Several goals are a tuple."""
         if self.file:
             return read_queries(self.file, find, (lambda: None) if free_end else None)
+        if self.other_goals:
+            return [(find(str(self.start)), tuple(dict.fromkeys(map(find, [str(self.goal), *self.other_goals]))))]
         return [(find(str(self.start)), None if self.goal is None else find(self.goal))]
 
 
@@ -65,6 +70,16 @@ class Request:
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     drivable: bool = False
     min_paved: float | None = None  # metres
+    selection: Selection = field(default_factory=Selection)
+    parameters: Mapping[str, float] = field(default_factory=dict)  # of a user's model
+
+
+def selection_of(columns: str | None, length_column: str | None, ends: str | None, node_costs: bool) -> Selection:
+    """From the options as typed. A name with a comma goes in double quotes, as in a CSV file."""
+    costs, both = (None if text is None else [*filter(None, split(text, ","))] for text in (columns, ends))
+    if costs == []:
+        raise InputError("--columns is empty; expected NAME,NAME")
+    return Selection(costs, length_column and length_column.strip(), both, node_costs, as_flags=True)
 
 
 class Job(Protocol):

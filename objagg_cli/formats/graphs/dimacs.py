@@ -1,4 +1,4 @@
-"""DIMACS shortest-path files: one file per cost, with the same `a SOURCE TARGET COST` lines in each."""
+"""DIMACS shortest-path files: lines of `a SOURCE TARGET COST...`. Several files have the same arcs, in one order."""
 
 import io
 import re
@@ -16,20 +16,21 @@ from objagg_cli.formats.graphs.edges import Edges
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.labels.words import Floats, Indices, Words
 
-_ARC = np.dtype([("kind", "U2"), ("source", np.int64), ("target", np.int64), ("cost", np.float64)])
 _OTHER_LINE = re.compile(r"\n[^\S\n]*[cp#][^\n]*", re.IGNORECASE)
 _COUNTS = re.compile(r"^[^\S\n]*p[^\S\n]+\w+[^\S\n]+(\d{1,99})[^\S\n]+(\d{1,99})", re.IGNORECASE | re.MULTILINE)
+_FIRST_LINE = re.compile(r"\S.*")
 _MOST_ISOLATED = 1_000_000
 
 
 def read(paths: Sequence[Path]) -> Edges:
     arcs, vertices = _read_file(paths[0])
-    costs = np.empty((len(paths), len(arcs))).T
-    costs[:, 0] = arcs["cost"]
-    for column, path in enumerate(paths[1:], 1):
+    parts = [arcs["costs"]]
+    for path in paths[1:]:
         others, _ = _read_file(path)
         _check_same_arcs(paths[0], arcs, path, others)
-        costs[:, column] = others["cost"]
+        parts.append(others["costs"].copy())
+    costs = np.vstack([part.T for part in parts]).T
+    files = [path for path, part in zip(paths, parts, strict=True) for _ in part.T]  # of each cost
     ids = _distinct(arcs["source"], arcs["target"])
     if vertices <= len(ids) + _MOST_ISOLATED:  # vertices with no arc are known only from the p line
         ids = _distinct(ids, np.arange(vertices) + (0 not in ids[:1]))
@@ -40,9 +41,10 @@ def read(paths: Sequence[Path]) -> Edges:
         (np.searchsorted(ids, arcs[end]) if has_gaps else arcs[end] - ids[0]).astype(np.int32)
         for end in ("source", "target")
     )
-    names = [path.name.removesuffix(".gz").removesuffix(".gr") for path in paths]
+    names = [path.name.removesuffix(".gz").removesuffix(".gr") for path in files]
+    names = ["cost"] * len(files) if len(files) > len(paths) == 1 else names
     columns = tuple(name if names.count(name) == 1 else f"{name}_{i}" for i, name in enumerate(names))
-    return Edges(ids.tolist(), source, target, costs, columns, lambda edge, i: _locate(paths[i], edge), named=False)
+    return Edges(ids.tolist(), source, target, costs, columns, lambda edge, i: _locate(files[i], edge), named=False)
 
 
 def _distinct(*parts: Words) -> Words:
@@ -54,11 +56,15 @@ def _distinct(*parts: Words) -> Words:
 def _read_file(path: Path) -> tuple[NDArray[np.void], int]:
     """The arcs, and the number of vertices that the p line states."""
     text = _tidy(path)
-    arcs = _parse(_OTHER_LINE.sub("", "\n" + text))
+    only_arcs = _OTHER_LINE.sub("", "\n" + text)
+    first = _FIRST_LINE.search(only_arcs)
+    width = max(len(first[0].split()) - 3, 1) if first else 1
+    arcs = _parse(only_arcs, width)
     if arcs is None:
-        number, line = _first_bad_line(text)
+        number, line = _first_bad_line(text, width)
+        costs = "COST'" if width == 1 else f"COST...', with {width} costs as on the first arc,"
         raise InputError(
-            f"{path}:{number}: cannot read {line.strip()[:60]!r}; expected 'a SOURCE TARGET COST' "
+            f"{path}:{number}: cannot read {line.strip()[:60]!r}; expected 'a SOURCE TARGET {costs} "
             "with whole ids from 0 or 1, and one decimal mark throughout"
         )
     counts = _COUNTS.search(text)
@@ -84,12 +90,13 @@ def _tidy(path: Path) -> str:
     return text
 
 
-def _parse(text: str) -> NDArray[np.void] | None:
-    """The arcs of a text that has only arc lines, or None if one of them is wrong."""
+def _parse(text: str, width: int) -> NDArray[np.void] | None:
+    """The arcs of a text that has only arc lines with so many costs, or None if one of them is wrong."""
+    arc = np.dtype([("kind", "U2"), ("source", np.int64), ("target", np.int64), ("costs", np.float64, (width,))])
     if not text.strip():
-        return np.empty(0, _ARC)
+        return np.empty(0, arc)
     try:
-        arcs = np.loadtxt(io.StringIO(text), _ARC, comments=None, ndmin=1)
+        arcs = np.loadtxt(io.StringIO(text), arc, comments=None, ndmin=1)
     except ValueError:
         return None
     valid = ((arcs["kind"] == "a") | (arcs["kind"] == "A")) & (arcs["source"] >= 0) & (arcs["target"] >= 0)
@@ -100,11 +107,11 @@ def _arc_lines(text: str) -> Iterator[tuple[int, str]]:
     return ((n, line) for n, line in enumerate(text.split("\n"), 1) if line.lstrip()[:1] not in "cpCP#")
 
 
-def _first_bad_line(text: str) -> tuple[int, str]:
+def _first_bad_line(text: str, width: int) -> tuple[int, str]:
     lines = list(_arc_lines(text))
     while len(lines) > 1:
         half = len(lines) // 2
-        lines = lines[:half] if _parse("\n".join(line for _, line in lines[:half])) is None else lines[half:]
+        lines = lines[:half] if _parse("\n".join(line for _, line in lines[:half]), width) is None else lines[half:]
     return lines[0]
 
 

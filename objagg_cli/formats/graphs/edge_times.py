@@ -9,6 +9,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import dimacs
 from objagg_cli.formats.graphs.edges import Edges, place_of
 from objagg_cli.formats.graphs.read import read_edges
+from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import Floats
 
@@ -33,9 +34,9 @@ def from_file(path: Path, graph: Graph) -> Floats:
     return _seconds(times)
 
 
-def from_column(paths: Sequence[Path], name: str) -> Floats:
+def from_column(paths: Sequence[Path], name: str, ends: Sequence[str] | None = None) -> Floats:
     """From a column of the graph's own table: a time per edge as written."""
-    times = read_edges(paths, lambda names: [place_of(name, names, "edge_times")])
+    times = read_edges(paths, Selection(ends=ends, choose=lambda names: [place_of(name, names, "edge_times")]))
     if not times.named:
         raise InputError(f"edge_times: {name} is no .gr file, and {paths[0]} has no named columns")
     return _seconds(times)

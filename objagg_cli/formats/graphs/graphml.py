@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from xml.etree.ElementTree import ParseError
 
 from objagg_cli.errors import InputError
+from objagg_cli.formats.graphs.attributes import from_networkx
 from objagg_cli.formats.graphs.edges import Choice, Edges, as_ids
-from objagg_cli.formats.graphs.in_memory import from_networkx
+from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.text import read_text
 
 
@@ -30,8 +31,12 @@ def parse(path: Path) -> Any:
         raise InputError(f"{path}: the file is cut off, damaged or no GraphML ({error})") from None
 
 
-def read(paths: Sequence[Path], choose: Choice | None = None) -> Edges:
+def read(paths: Sequence[Path], choose: Choice | Selection | None = None) -> Edges:
     if len(paths) > 1:
         raise InputError(f"{paths[1]}: GraphML is one file with an attribute per cost, and {paths[0]} is already given")
-    edges = from_networkx(parse(paths[0]), paths[0], choose)[0]
-    return replace(edges, ids=as_ids(list(map(str, edges.ids))))
+    graph = parse(paths[0])
+    edges, keyed = from_networkx(graph, paths[0], choose)
+    ids = as_ids(list(map(str, edges.ids)))
+    id_of = dict(zip(edges.ids, ids, strict=True))
+    names = [(id_of[u], id_of[v], key) for u, v, key in cast(Sequence[tuple[Any, ...]], keyed)]
+    return replace(edges, ids=ids, names=names)

@@ -79,6 +79,7 @@ def test_dimacs_safeties_keep_their_ids(objagg, first_id):
         "cost": [0.9, 5],
         "hidden": [0.9, 0, 5],
         "path": [*range(first_id, first_id + 3)],
+        "edges": [0, 2],
     }
 
 

@@ -1,7 +1,10 @@
+import networkx as nx
 import pytest
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.search.models.sum.model import SumModel
+from objagg_cli.search.solvers import solve
 
 ARCS = "p sp 3 2\na 1 2 {}\na 2 3 {}\n"
 
@@ -39,3 +42,31 @@ def test_edge_times_from_a_column_are_no_cost(build):
 def test_edge_times_that_do_not_fit(build, times, message):
     with pytest.raises(InputError, match=message):
         build("files: a.gr, model: sum, edge_times: t.gr", a_gr=ARCS.format(1, 2), t_gr=times)
+
+
+def test_a_config_names_the_columns(build):
+    keys = "files: a.csv, ends: [a, b], columns: crate, length_column: m, edge_times: ms"
+    roadmap = build(keys, a_csv="a,b,m,crate,lit,ms\n1,3,4,0.5,1,20")
+    assert (roadmap.graph.costs.tolist(), roadmap.geometry_s.tolist()) == ([[0.5, 4]], [0.02])
+    assert roadmap.scene.notes == ["Read 1 edge; ends: a, b; obstacles: crate; length: m; left out: lit, ms."]
+
+
+def test_a_folder_moves_the_files_and_not_the_experiment(tmp_path):
+    (tmp_path / "c.yaml").write_text("environment: {kind: graph, files: a.gr, model: sum, edge_times: t.gr}\n")
+    configs = []
+    for name in ("here", "there"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "a.gr").write_text(ARCS.format(1, 2))
+        (tmp_path / name / "t.gr").write_text(ARCS.format(3, 4))
+        configs += read_configs(tmp_path / "c.yaml", [f"environment.folder={name}"])
+    assert configs[1].world.files() == [tmp_path / "there/a.gr", tmp_path / "there/t.gr"]
+    assert configs[0].identity() == configs[1].identity()
+
+
+def test_a_config_counts_the_costs_of_nodes(build):
+    graph = nx.DiGraph([(1, 3, {"length": 2})])
+    nx.set_node_attributes(graph, {1: 10, 3: 100}, "length")
+    keys = "files: a.graphml, model: sum, node_costs: true, positions: p.txt"
+    roadmap = build(keys, a_graphml="\n".join(nx.generate_graphml(graph)), p_txt="1 0 0\n3 1 1")
+    front = solve(SumModel(roadmap.graph), *roadmap.queries[0])
+    assert (front.costs.tolist(), len(roadmap.positions)) == ([[112]], len(roadmap.graph.ids))
