@@ -1,8 +1,9 @@
 """Which kind of risk an experiment shows, and what a replay of its paths has found."""
 
+import warnings
 from contextlib import suppress
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.experiment.store.verification import Verification, convention, read
 from objagg_cli.report.results import Results
 from objagg_cli.worlds.replays import replay_of
@@ -37,7 +38,7 @@ def _stored(results: Results) -> Verification | None:
     return read(results.folder, results.manifest) if results.folder and kind(results) else None
 
 
-def faults(results: Results) -> list[str]:
+def _faults(results: Results) -> list[str]:
     """Why a stored replay is ignored, if it is."""
     try:
         _stored(results)
@@ -46,11 +47,16 @@ def faults(results: Results) -> list[str]:
     return []
 
 
+def warn(results: Results) -> None:
+    for fault in _faults(results):
+        warnings.warn(fault, InputWarning, stacklevel=2)
+
+
 def alerts(results: Results) -> list[str]:
     found = verification(results)
     if found and kind(results) == "bound" and (count := found.summary().understated):
         return [f"The bound is understated on {count:,} of the paths; verification.json lists them."]
-    return faults(results)
+    return _faults(results)
 
 
 def statement(results: Results) -> str:
