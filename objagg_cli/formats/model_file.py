@@ -1,4 +1,4 @@
-"""Cost models by name: a built-in one, or `FILE.py:NAME` for a user's. Such a file is code, and is run."""
+"""Cost models by name: a built-in or installed one, or `FILE.py:NAME` for a user's. Such a file is code, and is run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,14 +27,13 @@ class ModelSource:
     def read(cls, reference: str, parameters: Mapping[str, float] | None = None) -> "ModelSource":
         file, name = split_reference(reference)
         values = tuple(sorted(numbers_by_name(parameters).items()))
-        if values and not file:
+        if values and not file and not isinstance(_installed(name), Model):
             raise InputError(f"parameter {values[0][0]}: the {name} model has no parameters; a model of your own can")
-        return cls(name, str(file), read_text(file), values) if file else cls(name)
+        return cls(name, str(file), read_text(file), values) if file else cls(name, parameters=values)
 
     def load(self) -> type[CostModel]:
-        if not self.file:
-            return lookup("model", self.name, MODELS)
-        return model_class(_defined(self.name, self.file, self.text), dict(self.parameters))
+        found = _defined(self.name, self.file, self.text) if self.file else _installed(self.name)
+        return model_class(found, dict(self.parameters)) if isinstance(found, Model) else found
 
 
 def split_reference(reference: str) -> tuple[Path | None, str]:
@@ -42,11 +41,21 @@ def split_reference(reference: str) -> tuple[Path | None, str]:
     file, _, name = reference.rpartition(":")
     if reference.lower().endswith(".py"):
         raise InputError(f"model {reference}: say which of the file's models, as in {reference}:NAME")
-    return (Path(file), name) if file.lower().endswith(".py") else (None, lookup("model", reference, MODELS).name)
+    if file.lower().endswith(".py"):
+        return Path(file), name
+    _installed(reference)
+    return None, reference
 
 
 def find_model(reference: str, parameters: Mapping[str, float] | None = None) -> type[CostModel]:
     return ModelSource.read(reference, parameters).load()
+
+
+def _installed(name: str) -> type[CostModel] | Model:
+    found: object = lookup("model", name, MODELS)
+    if isinstance(found, Model) or (isinstance(found, type) and issubclass(found, CostModel)):
+        return found
+    raise InputError(f"model {name}: a package registers {found!r} under this name; expected a Model or a CostModel")
 
 
 @cache

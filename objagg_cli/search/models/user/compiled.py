@@ -3,40 +3,59 @@
 The loop itself is then the same for all users' models of one width, and comes from the disk cache.
 """
 
+import inspect
 import re
 import warnings
-from functools import cache
-from types import CellType, FunctionType
-from typing import Any
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import literal_unroll, types
 from numba.extending import intrinsic, overload
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from objagg_cli.errors import InputError
+from objagg_cli.search.labels.words import Floats, as_float, as_word
 from objagg_cli.search.models.user.definition import Function, place_of, plain
+from objagg_cli.search.models.user.layout import INFINITE
+from objagg_cli.search.models.user.snapshot import fingerprint, rebuilt
 
+FAILED, DONE, BARRED = range(3)  # how a call ends
+_WORST = 1e308  # the key of a maximised solution cost of 0; infinity would bar the path
 _FLOATS = types.CPointer(types.float64)
 _ARRAY = types.float64[::1]
+_compiled: dict[Hashable, Any] = {}
+
+
+class Coding(NamedTuple):
+    """How a function's values differ from the words of a row. All but the first are lists of places."""
+
+    parameters: int = 0  # how many of them lie at the start of `room`
+    takes: tuple[int, ...] = ()  # those that the function takes
+    flipped_inputs: tuple[int, ...] = ()
+    flipped: tuple[int, ...] = ()  # the rest is about results
+    inverted: tuple[int, ...] = ()  # stored as 1 / value, so that a factor of 1 + ε stays one
+    mirrors: tuple[int, ...] = ()  # per result, as in `Layout`
+    barred_high: tuple[int, ...] = ()  # where inf bars the step
+    barred_low: tuple[int, ...] = ()  # where -inf does
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def invoke(_: Any, address: Any, hidden: Any, data: Any, result: Any, room: Any) -> Any:
-    """Call a function that `adapt` made. Returns whether it gave proper costs."""
+    """Call a function that `adapt` made. Returns FAILED, DONE, or BARRED with every result infinite."""
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         pointer = ir.DoubleType().as_pointer()
         function = builder.inttoptr(values[0], ir.FunctionType(ir.IntType(64), [pointer] * 4).as_pointer())
-        status = builder.call(function, [builder.bitcast(value, pointer) for value in values[1:]])
-        return builder.icmp_signed("!=", status, status.type(0))
+        return builder.call(function, [builder.bitcast(value, pointer) for value in values[1:]])
 
-    return types.boolean(types.int64, hidden, data, result, room), generate
+    return types.int64(types.int64, hidden, data, result, room), generate
 
 
 def _store(values: Any, row: Any, places: Any) -> bool:
-    """Write each value to its place in the row. Returns whether they are as many as the places, and 0 or more."""
+    """Write each value to its place in the row. Returns whether they are as many as the places."""
     raise NotImplementedError
 
 
@@ -49,7 +68,7 @@ def _store_for(values: Any, row: Any, places: Any) -> Any:
         j, proper = 0, len(values) == len(places)
         for value in literal_unroll(values):
             if proper:
-                row[places[j]], proper = value + 0.0, value >= 0
+                row[places[j]] = value + 0.0
             j += 1  # noqa: SIM113
         return proper
 
@@ -57,56 +76,98 @@ def _store_for(values: Any, row: Any, places: Any) -> Any:
         proper = len(values) == len(places)
         for j in range(len(places) if proper else 0):
             row[places[j]] = values[j] + 0.0
-            proper &= values[j] >= 0
         return proper
 
     return number if isinstance(values, types.Number) else mixed if isinstance(values, types.Tuple) else alike
 
 
-def _jitted(function: Any, known: dict[Any, Any]) -> Any:
-    """A function for numba, in which the helpers that it calls from the same file are compiled too."""
-    if function not in known:
-
-        def helper(value: Any) -> Any:
-            is_helper = isinstance(value, FunctionType) and value.__code__.co_filename == code.co_filename
-            return _jitted(value, known) if is_helper else value
-
-        code, names = function.__code__, dict(function.__globals__)
-        cells = tuple(CellType() for _ in code.co_freevars)
-        twin = FunctionType(code, names, function.__name__, function.__defaults__, cells)
-        known[function] = numba.njit(twin, error_model="numpy", boundscheck=True, forceinline=True)
-        names.update({name: helper(names[name]) for name in code.co_names if name in names})
-        for cell, original in zip(cells, function.__closure__ or (), strict=True):
-            cell.cell_contents = helper(original.cell_contents)
-    return known[function]
+def _jitted(function: Function) -> Any:
+    """A function for numba, in which the helpers that it calls are compiled too."""
+    options = {"error_model": "numpy", "boundscheck": True, "forceinline": True}
+    return rebuilt(function, lambda value: value, lambda twin: numba.njit(twin, **options))
 
 
-@cache
-def adapt(function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...]) -> Any:
+def room_for(parameters: list[float], hidden: int, columns: int) -> Floats:
+    """The `room` of `invoke`: the parameters, then space for a function's arguments."""
+    return np.concatenate([parameters, np.zeros(len(parameters) + hidden + columns)])
+
+
+def adapt(
+    function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding | None = None
+) -> Any:
     """Compile `function(hidden)` or, with `columns`, `function(hidden, data)` for `invoke`.
 
     `inputs` and `outputs` are the places in the search's rows of the function's hidden costs and results.
-    The function gets copies, so it may change its arguments.
+    The function gets copies, so it may change its arguments. Other values of its parameters need no compiling.
     """
-    jitted, count = _jitted(plain(function), {}), len(inputs)
-    sources, places = np.array(inputs), np.array(outputs)
+    key = fingerprint(function), inputs, columns, outputs, coding
+    if key not in _compiled:
+        _compiled[key] = _compile(function, inputs, columns, outputs, coding or Coding())
+    return _compiled[key]
+
+
+def _adapter(jitted: Any, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding) -> Any:
+    """Everything that it reads from here is a constant to the compiler, which drops what a model does not use."""
+    count, results, taken, first = len(inputs), len(outputs), len(coding.takes), coding.parameters
+    sources, places, takes = np.array(inputs), np.array(outputs), np.array([*coding.takes, 0])
+    flipped_inputs, mirrors = np.isin(range(count), coding.flipped_inputs), np.array(coding.mirrors or [-1] * results)
+    flipped, inverted, high, low = (
+        np.isin(range(results), some)
+        for some in (coding.flipped, coding.inverted, coding.barred_high, coding.barred_low)
+    )
+    apply = {
+        (True, True): lambda hidden, data, values: jitted(hidden, data, *to_fixed_tuple(values, taken)),
+        (True, False): lambda hidden, data, values: jitted(hidden, data),
+        (False, True): lambda hidden, data, values: jitted(hidden, *to_fixed_tuple(values, taken)),
+        (False, False): lambda hidden, data, values: jitted(hidden),
+    }[columns > 0, taken > 0]
+    call = numba.njit(apply, forceinline=True)
 
     def adapter(hidden: Any, data: Any, result: Any, room: Any) -> int:
+        given = numba.carray(room, first + count + columns + taken)[first:]
         for j in range(count):
-            room[j] = hidden[sources[j]]
+            value = hidden[sources[j]]
+            given[j] = as_float(INFINITE - as_word(value)) if flipped_inputs[j] else value
         for j in range(columns):
-            room[count + j] = data[j]
-        both = numba.carray(room, count + columns)
+            given[count + j] = data[j]
+        for j in range(taken):
+            given[count + columns + j] = room[takes[j]]
         try:
-            return int(_store(apply(both[:count], both[count:]), result, places))
+            values = call(given[:count], given[count : count + columns], given[count + columns :])
+            if not _store(values, result, places):
+                return FAILED
         except Exception:
-            return 0
+            return FAILED
+        proper, barred = True, False
+        for j in range(results):
+            value = result[places[j]]
+            proper &= value >= 0
+            barred |= (high[j] & (value == np.inf)) | (low[j] & (value == -np.inf))
+            if mirrors[j] >= 0:
+                result[mirrors[j]] = as_float(INFINITE - as_word(value))
+            if flipped[j]:
+                result[places[j]] = as_float(INFINITE - as_word(value))
+            if inverted[j]:
+                result[places[j]] = min(1 / value, _WORST)
+        if barred:
+            for j in range(results):
+                result[places[j]] = np.inf
+            return BARRED
+        return DONE if proper else FAILED
 
-    apply = jitted if columns else numba.njit(lambda hidden, _: jitted(hidden), forceinline=True)
+    return adapter
+
+
+def _compile(
+    function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding
+) -> Any:
+    jitted, given = _jitted(function), [_ARRAY] * (2 if columns else 1) + [types.float64] * len(coding.takes)
+    omitted = list(inspect.signature(jitted.py_func).parameters.values())[len(given) :]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", numba.NumbaWarning)
-            jitted.compile((_ARRAY,) * (2 if columns else 1))
+            jitted.compile((*given, *(types.Omitted(argument.default) for argument in omitted)))
+            adapter = _adapter(jitted, inputs, columns, outputs, coding)
             return numba.cfunc(types.int64(*[_FLOATS] * 4), error_model="numpy")(adapter)
     except Exception as error:
         lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]

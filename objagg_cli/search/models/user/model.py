@@ -1,60 +1,91 @@
 """A user's model as a CostModel."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from objagg_cli.errors import InputError, unknown
+from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred, distances_to_end, with_end
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Words, as_masks
-from objagg_cli.search.model import SUM_ROUNDING, CostModel
+from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user import rules, samples
-from objagg_cli.search.models.user.compiled import adapt
 from objagg_cli.search.models.user.definition import Model, numbers_by_name, place_of
+from objagg_cli.search.models.user.layout import INFINITE, Layout
+from objagg_cli.search.models.user.program import Program
+from objagg_cli.search.models.user.roles import objective_names
 from objagg_cli.search.models.user.rules import UserRules
+from objagg_cli.search.models.user.snapshot import fingerprint
+from objagg_cli.search.models.user.trials import try_every_edge
 
 NAME = "user"
 
 
 class UserModel(CostModel):
-    """`model_class` makes a subclass for each definition."""
+    """`model_class` makes a subclass for each definition. It keeps the values that its functions read at this time."""
 
     name = NAME
     definition: ClassVar[Model]
-    maximised: tuple[int, ...] = ()
 
     def __init__(self, graph: Graph) -> None:
-        graph, given = self._chosen(graph), self.definition
+        graph, given = self._chosen(graph), self.definition.frozen()
         super().__init__(graph)
-        self.shape = shape = samples.examine(given, graph)
-        count, last = len(shape.start), shape.length[0] if shape.length else None
-        order = sorted(range(count), key=lambda cost: (cost == last) - (cost == shape.lead))
-        self._places = tuple(np.argsort(order).tolist())  # of each hidden cost in a row
-        width = count + (last is None)
+        self._given, self._read = given, self._reading()
+        self._examiner = examiner = samples.Examiner(given, graph)
+        self.shape = shape = examiner.examine()
+        self._layout = layout = Layout.of(examiner.roles, shape.lead, shape.length[0] if shape.length else None)
+        self._program = Program(given, examiner.roles, layout, len(graph.columns))
+        is_settled = shape.never_improves or given.can_improve
+        try_every_edge(examiner, self._program, layout, for_gains=given.bound is not None or not is_settled)
 
-        self.rounding, self.merges_loosely = (SUM_ROUNDING,) * shape.costs, last is not None
-        self.masks = as_masks([WHOLE] * width)
-        self.truncated_masks = None if shape.lead is None else as_masks([IGNORED, *[WHOLE] * (width - 1)])
-        self.aggregate_masks = as_masks([IGNORED if shape.costs > 1 else WHOLE, *[WHOLE] * (shape.costs - 1)])
+        unproved = not given.bound and not shape.never_improves
+        self._on_trust = unproved and given.can_improve is False
+        self._exhaustive = unproved and not self._on_trust
+        if unproved and given.can_improve is None:
+            warnings.warn(
+                f"{place_of(given.extend)}: objagg cannot prove that no edge improves a solution cost, so it searches "
+                "the whole graph, which is exact but slow. If none does, give the model can_improve=False",
+                InputWarning,
+                stacklevel=2,
+            )
+
+        self.maximised, self.merges_loosely = examiner.roles.maximised, shape.loose
+        self.masks = as_masks([WHOLE] * layout.width)
+        self.truncated_masks = None if shape.lead is None else as_masks([IGNORED, *[WHOLE] * (layout.width - 1)])
+        if self._exhaustive:
+            self.aggregate_masks = None  # so ObjAgg's key is the bound itself, which a user's `aggregate` cannot take
         self.aggregate_leads_with_hidden = shape.lead is not None
-        self.ended = with_end(graph) if given.bound else None
+        self.ended = with_end(graph) if given.bound or self._exhaustive else None
 
-        searched, columns = self.ended or graph, len(graph.columns)
-        self._costs = frozen(searched.costs[searched.forward.edge], np.float64)
-        self._start = np.append(shape.start[order], [0.0] * (last is None)).view(np.int64)
+        searched = self.ended or graph
+        self._costs, self._start = frozen(searched.costs[searched.forward.edge], np.float64), self._first_row()
         lengths = graph.costs[:, [shape.length[1]]] if shape.length else np.zeros((len(graph.source), 1))
         measured = Graph(graph.ids, graph.source, graph.target, lengths, ("length",))
-        self._measured = with_end(measured) if given.bound else measured
-        self._compiled = (
-            adapt(given.extend, self._places, columns, self._places),
-            adapt(given.aggregate, self._places, 0, tuple(range(shape.costs))),
-            adapt(given.bound, self._places, columns, self._places) if given.bound else None,
-        )
+        self._measured = with_end(measured) if self.ended else measured
+
+    def _first_row(self) -> Words:
+        row = self._layout.encode(self.shape.start)
+        if not self.ended:  # the start may be the goal, and then no step looks at its solution costs
+            keys, allowed = self._program.aggregate(row[None])
+            row[-1] = INFINITE if not allowed[0] else row[-1] if self.shape.length else keys[0, -1]
+        return row
+
+    def _reading(self) -> list[tuple[str, Any]]:
+        return [item for function in self.definition.functions().values() for item in fingerprint(function)]
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Machine code cannot travel, so the other process prepares the model again."""
+        return _prepared, (self._given, replace(self.graph)), {"_coordinates": self._coordinates}
 
     @classmethod
     def _chosen(cls, graph: Graph) -> Graph:
@@ -77,56 +108,87 @@ class UserModel(CostModel):
 
     @classmethod
     def name_objectives(cls, graph: Graph) -> tuple[str, ...]:
-        given = cls.definition
-        start = samples.start_of(given, cls._chosen(graph))
-        count = len(samples.call(given.aggregate, start, count=(given.objectives and len(given.objectives)) or None))
-        return tuple(given.objectives or (f"cost {i + 1}" for i in range(count)))
+        given = cls.definition.filled()
+        return objective_names(given, samples.roles_of(given, cls._chosen(graph)).costs)
 
     def rules(self, goal: int) -> UserRules:
+        self._warn_of_changes()
         measured, columns, width = self._measured, len(self.graph.columns), len(self.masks)
+        distances = np.empty((0, columns))
         if self.ended:
             to_go, length = distances_to_end(measured, goal), barred(measured, measured.forward, goal).length
-            distances = np.column_stack([distances_to_end(self.ended, goal, column) for column in range(columns)])
+            if self._given.bound:
+                distances = np.column_stack([distances_to_end(self.ended, goal, column) for column in range(columns)])
         else:
             is_the_graphs = self.shape.length and self.shape.length[1] == columns - 1
             straight = self._coordinates is not None and is_the_graphs and self.graph.columns[-1] == "length"
             to_go = self.to_go(goal) if straight else distances_from(measured.backward, goal)
-            length, distances = measured.forward.length, np.empty((0, columns))
-        extend, aggregate, bound = (function.address if function else 0 for function in self._compiled)
+            length = measured.forward.length
         return UserRules(
-            *(self.masks, to_go, length, self._costs, distances, self._start, extend, aggregate, bound),
+            *(self.masks, to_go, length, self._costs, distances, self._start, *self._program.addresses),
             end=len(self.graph.ids) if self.ended else -1,
             objectives=self.shape.costs,
             has_length=self.shape.length is not None,
-            has_lead=self.shape.lead is not None,
+            has_lead=self.shape.lead is not None and 0 not in self.maximised,
             hoped=np.zeros(width, np.int64),
-            totals=np.zeros(self.shape.costs, np.int64),
-            room=np.empty(width + columns),
+            totals=np.zeros(2 * self.shape.costs, np.int64),
+            room=self._program.room(),
             fault=np.zeros(width + 2, np.int64),
+            exhaustive=self._exhaustive,
+            may_bar=not self.shape.finite,
+            on_trust=self._on_trust,
+            loose=self.merges_loosely,
         )
+
+    def _warn_of_changes(self) -> None:
+        changed = [then[0] for then, now in zip(self._read, self._reading(), strict=False) if then != now]
+        if changed:
+            warnings.warn(
+                f"{changed[0]} has changed since the model was prepared, and the search uses its old value; "
+                "prepare the graph again for the new one",
+                InputWarning,
+                stacklevel=2,
+            )
 
     def check(self, used: UserRules) -> None:
         """Repeat a call that failed, in Python, for its message."""
-        (what, where), given = used.fault[:2].tolist(), self.definition
+        (what, where), examiner = used.fault[:2].tolist(), self._examiner
         if not what:
             return
-        hidden = used.fault[2:].view(np.float64)[list(self._places)]
+        given, hidden = examiner.model, self._layout.decode(used.fault[2:])
         if what == rules.SHORTCUT:
             raise InputError(
-                f"{place_of(given.extend)}: on samples, a solution cost was a plain length or a hidden cost, but at "
-                f"the hidden costs {tuple(hidden.tolist())} it is not. Give the model shortcuts=False"
+                f"{place_of(given.extend)}: a solution cost should be a plain length or a hidden cost, but at the "
+                f"hidden costs {tuple(hidden.tolist())} it is not. "
+                + ("Leave out the model's `length`" if given.length else "Give the model shortcuts=False")
             )
-        function, data = (given.extend, used.costs) if what == rules.EXTEND else (given.bound, used.distances)
-        if what == rules.AGGREGATE or function is None:
-            samples.call(function := given.aggregate, hidden, count=self.shape.costs)
+        if what == rules.AGGREGATE:
+            function = given.aggregate
+            examiner.aggregate(hidden)
+        elif what == rules.BOUND and given.bound:
+            samples.call(function := given.bound, hidden, used.distances[where], count=len(hidden))
         else:
-            samples.call(function, hidden, data[where], count=len(hidden))
+            function, edge = given.extend, int((self.ended or self.graph).forward.edge[where])
+            if (after := examiner.extend(hidden, edge)) is not None and what == rules.IMPROVED:
+                examiner.check_walk([edge], [hidden, after])
         raise InputError(f"{place_of(function)}: once compiled, it fails at the hidden costs {tuple(hidden.tolist())}")
 
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
-        hidden = rows.view(np.float64)[:, list(self._places)]
-        costs = [samples.call(self.definition.aggregate, row, count=self.shape.costs) for row in hidden]
-        return hidden, np.reshape(costs, (len(hidden), self.shape.costs))
+        hidden = self._layout.decode(rows)
+        costs = np.reshape([self._examiner.aggregate(row) for row in hidden], (len(hidden), self.shape.costs))
+        for place in self.maximised:
+            if np.isinf(costs[:, place]).any() and self._examiner.aggregate(self.shape.start)[place] < np.inf:
+                raise InputError(
+                    f"{place_of(self._given.aggregate)}: {self.objectives[place]} is maximised, and a path has inf "
+                    "of it; -inf marks a path that is not allowed"
+                )
+        return hidden, costs
+
+
+def _prepared(definition: Model, graph: Graph) -> UserModel:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # the first process has said it
+        return model_class(definition)(graph)
 
 
 def model_class(definition: Model, parameters: Mapping[str, float] | None = None) -> type[UserModel]:

@@ -41,9 +41,9 @@ def test_roads_as_a_user_writes_it(solver, algorithm, seed, eps):
     assert_answers(test_roads.recost(edges, found), test_roads.brute_force(edges, 0, 5), eps, {1})
 
 
-def test_samples_find_the_length_and_the_leading_cost():
+def test_the_roads_model_has_every_shortcut():
     shape = on(find_model(ROADS), tuple(test_roads.country(1)), 8).shape
-    assert (shape.length, shape.lead) == ((0, 1), 2)
+    assert (shape.length, shape.lead, shape.loose, shape.never_improves, shape.finite) == ((0, 1), 2, True, True, True)
 
 
 def spoil(hidden, edge):
@@ -117,7 +117,7 @@ def test_a_fault_that_only_the_search_meets_is_named():
 
     chain = tuple((v, v + 1, (0, 1, 1)) for v in range(30))
     with pytest.raises(InputError, match=r"far\(\(0, 20, 20\), \(0, 1, 1\)\) is \(0, 21, -1\)"):
-        solve(on(model_class(Model(far, missed)), chain), 0, 30)
+        solve(on(model_class(Model(far, missed, can_improve=False)), chain), 0, 30)
 
 
 def test_the_guides_model_works_alone_and_in_workers(objagg):

@@ -1,0 +1,64 @@
+"""Tries a compiled model on every edge of the graph, so that a rule that breaks on a single edge is found.
+
+Each round gives every vertex the hidden costs of some walk that ends there, and that is one edge longer.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from objagg_cli.search.labels.words import Words
+from objagg_cli.search.models.user.layout import Layout
+from objagg_cli.search.models.user.program import Program
+from objagg_cli.search.models.user.rules import SLACK
+from objagg_cli.search.models.user.samples import CallError, Examiner
+
+_CALLS, _FEWEST_ROUNDS, _MOST_ROUNDS = 300_000, 3, 100
+_SUSPECTS = 3  # per round and rule; Python has the last word on each, and may round differently
+
+
+def try_every_edge(examiner: Examiner, program: Program, layout: Layout, *, for_gains: bool) -> None:
+    """Raises an InputError that names an edge. `for_gains` also looks for solution costs that beat their bound.
+
+    A call that fails is no fault here, since these walks may be far longer than any that a search follows.
+    """
+    graph, random = examiner.graph, np.random.default_rng(0)
+    states = np.tile(layout.encode(examiner.roles.start), (len(graph.ids), 1))
+    others = states[graph.source]
+    for _ in range(min(max(_CALLS // max(len(others), 1), _FEWEST_ROUNDS), _MOST_ROUNDS)):
+        before = states[graph.source]
+        after, allowed = program.extend(before, graph.costs)
+        if for_gains:
+            hoped = program.bound(before, graph.costs)[0] if examiner.model.bound else before
+            costs, counts = program.aggregate(after)
+            for edge in _first(allowed & counts & _worse(program.aggregate(hoped)[0], costs)):
+                with suppress(CallError):
+                    examiner.check_walk([edge], layout.decode(np.array([before[edge], after[edge]])))
+        _check_order(examiner, program, layout, before, others)
+        taken = random.permutation(np.flatnonzero(allowed))
+        states[graph.target[taken]] = after[taken]
+        anywhere = states[random.integers(len(states), size=len(before))]
+        others = np.where(random.random((len(before), 1)) < 0.5, before, anywhere)
+
+
+def _check_order(examiner: Examiner, program: Program, layout: Layout, some: Words, others: Words) -> None:
+    """Each has a row per edge. Where one of the two dominates the other, it must go on doing so."""
+    low, high = np.minimum(some, others), np.maximum(some, others)
+    edges = np.flatnonzero((low == some).all(axis=1) != (low == others).all(axis=1))
+    low, high, costs = low[edges], high[edges], examiner.graph.costs[edges]
+    (first, first_allowed), (second, second_allowed) = program.extend(low, costs), program.extend(high, costs)
+    for i in _first(second_allowed & (~first_allowed | _worse(first, second))):
+        with suppress(CallError):
+            examiner.check_extensions(layout.decode(low[i]), layout.decode(high[i]), int(edges[i]))
+    for i in _first(_worse(program.aggregate(low)[0], program.aggregate(high)[0])):
+        with suppress(CallError):
+            examiner.check_aggregates(layout.decode(low[i]), layout.decode(high[i]))
+
+
+def _worse(a: Words, b: Words) -> NDArray[np.bool_]:
+    return np.asarray((a - SLACK > b).any(axis=1))
+
+
+def _first(suspected: NDArray[np.bool_]) -> list[int]:
+    return list(np.flatnonzero(suspected)[:_SUSPECTS].tolist())
