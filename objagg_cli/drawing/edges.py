@@ -3,11 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.labels.words import Floats
 
 NAVY = "#14365c"
-_SURFACES = [("unpaved", 0, "#b98a55", 0.7), ("paved", 1, "#3f76ad", 1.0)]  # name, cost, colour, relative width
+_SURFACES = [("unpaved", 0, "#c49a62", 0.7), ("paved", 1, "#747c86", 1.0)]  # name, cost, colour, relative width
 
 
 def draw_edges(axes: Axes, roadmap: Roadmap, alpha: float = 1.0) -> list[Line2D]:
@@ -19,19 +21,31 @@ def draw_network(axes: Axes, roadmap: Roadmap, alpha: float = 1.0) -> list[Line2
     assert roadmap.shapes is not None
     (points, starts), graph = roadmap.shapes, roadmap.graph
     width = float(np.clip(90 / np.sqrt(len(graph.source)), 0.08, 1.0))
-    gapped, edge = (
-        np.insert(points, starts[1:], np.nan, axis=0),
-        np.repeat(np.arange(len(starts) - 1), np.diff(starts) + 1),
-    )
+    gapped = np.insert(points, starts[1:], np.nan, axis=0)
+    paved = np.insert(paved_points(roadmap), starts[1:], False)
     for _, cost, color, weight in _SURFACES:
-        line = gapped[graph.costs[edge, 0] == cost]
+        line = part_of(gapped, paved == cost)
         for first in range(0, len(line), 10_000):
             axes.plot(*line[first : first + 10_001].T, color=color, lw=width * weight, alpha=alpha, rasterized=True)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
     axes.text(
         0.99, 0.01, roadmap.scene.credit, transform=axes.transAxes, ha="right", va="bottom", size=6, bbox=box, zorder=5
     )
-    return [Line2D([], [], color=color, lw=1.2, label=name) for name, _, color, _ in _SURFACES[::-1]]
+    return [Line2D([], [], color=color, lw=1.2, label=f"{name} road") for name, _, color, _ in _SURFACES[::-1]]
+
+
+def paved_points(roadmap: Roadmap) -> NDArray[np.bool_]:
+    """Per point of the roads' courses, whether the road that leads to it is paved."""
+    assert roadmap.shapes is not None
+    if "paved" in roadmap.arrays:
+        return roadmap.arrays["paved"]
+    return np.repeat(roadmap.graph.costs[:, 0] == 1, np.diff(roadmap.shapes.starts))
+
+
+def part_of(line: Floats, wanted: NDArray[np.bool_]) -> Floats:
+    """The steps of a line that lead to the wanted points, with gaps between."""
+    kept = np.flatnonzero(wanted | np.append(wanted[1:], False))
+    return np.insert(line[kept], np.flatnonzero(~wanted[kept]), np.nan, axis=0)
 
 
 def _draw_straight(axes: Axes, roadmap: Roadmap, alpha: float) -> list[Line2D]:

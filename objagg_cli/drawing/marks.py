@@ -9,11 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal, Stroke
 
+from objagg_cli.drawing.edges import part_of, paved_points
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.labels.words import Floats
 
-_PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
+PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
+_ANY_ROUTE = "#6a00a8"
 _ENDS = [("start", "o", "white", 5.5), ("goal", "*", "black", 8.5)]
 
 
@@ -38,12 +41,33 @@ def course(roadmap: Roadmap, point: dict[str, Any]) -> Floats:
 def draw_paths(axes: Axes, roadmap: Roadmap, front: Sequence[dict[str, Any]], label: str, width: float = 0.9) -> None:
     """Coloured by their first cost, which a bar beside the axes explains."""
     paths, costs = [course(roadmap, point) for point in front], np.array([point["cost"][0] for point in front])
-    lines = LineCollection(paths[::-1], array=costs[::-1], cmap=_PATH_COLORS, linewidths=width, zorder=3)
+    lines = LineCollection(paths[::-1], array=costs[::-1], cmap=PATH_COLORS, linewidths=width, zorder=3)
     axes.add_collection(lines)
+    if roadmap.shapes is not None:
+        lines.set(linewidth=1.6 * width, capstyle="round", joinstyle="round")
+        mark_unpaved(axes, roadmap, front, 1.6 * width)
     draw_ends(axes, paths[0][[0, -1]])
     if len(front) > 1:
         bar = axes.figure.colorbar(lines, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)
         bar.ax.ticklabel_format(useOffset=False)
+
+
+def mark_unpaved(axes: Axes, roadmap: Roadmap, front: Sequence[dict[str, Any]], width: float) -> None:
+    """A white core in the unpaved stretches of routes that are drawn this wide."""
+    assert roadmap.shapes is not None
+    (points, starts), paved = roadmap.shapes, paved_points(roadmap)
+    edges = sorted({edge for point in front for edge in point["edges"]})
+    courses = (slice(starts[edge], starts[edge + 1]) for edge in edges)
+    lines = [part_of(points[rows], ~paved[rows]) for rows in courses if not paved[rows].all()]
+    axes.add_collection(LineCollection(lines, colors="white", linewidths=0.42 * width, capstyle="round", zorder=3.5))
+
+
+def route_handles() -> list[Line2D]:
+    hollow = [Stroke(linewidth=2.8, foreground=_ANY_ROUTE), Normal()]
+    return [
+        Line2D([], [], color=_ANY_ROUTE, lw=2.8, label="route, paved"),
+        Line2D([], [], color="white", lw=1.2, path_effects=hollow, label="route, unpaved"),
+    ]
 
 
 def draw_ends(axes: Axes, ends: Floats) -> None:

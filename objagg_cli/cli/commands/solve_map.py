@@ -1,41 +1,42 @@
 """`objagg solve` on a map."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from objagg_cli.cli.commands.solve_request import Outputs, Request
 from objagg_cli.cli.commands.terminal import messages
 from objagg_cli.errors import InputError
 from objagg_cli.formats.maps import routes
-from objagg_cli.formats.maps.chains import Network, between
+from objagg_cli.formats.maps.chains import RoadNetwork
 from objagg_cli.formats.maps.read import read_map
 from objagg_cli.formats.maps.road_map import CREDIT
 from objagg_cli.formats.maps.road_tags import Overrides
+from objagg_cli.formats.maps.trips import NO_U_TURNS, Trips, check_model, checked_min_paved
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.search.front import Front
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.models.roads.model import RoadsModel
-from objagg_cli.search.models.user.model import UserModel
 
 
 @dataclass(frozen=True)
 class MapJob:
     model: CostModel
     pairs: list[tuple[int, int]]
-    network: Network
+    network: RoadNetwork
+    snapped: Sequence[tuple[float, float]] = ()
+    _turning: list[bool] = field(default_factory=list, init=False)  # per route so far, whether it has a U-turn
 
     @classmethod
     def open(cls, request: Request) -> "MapJob":
         if request.outputs.route_files() and request.model != "roads":
-            raise InputError("--geojson and --gpx need a map, and the roads model")
+            raise InputError("--geojson, --gpx and --html need a map, and the roads model")
         if request.groups:
             raise InputError(f"--group applies to risks, and {request.files[0]} is a map")
-        options = {"safety": request.safety, "undirected": request.undirected}
-        return cls.read(request.files, request.model, request.queries.on, **options)
+        options = {"safety": request.safety, "undirected": request.undirected, "drivable": request.drivable}
+        min_paved = checked_min_paved(request.min_paved, "--min-paved")
+        return cls.read(request.files, request.model, request.queries.on, min_paved=min_paved, **options)
 
     @classmethod
     def read(
@@ -46,27 +47,45 @@ class MapJob:
         *,
         safety: bool,
         undirected: bool,
+        drivable: bool = False,
+        min_paved: float = 0.0,
     ) -> "MapJob":
         """`ends` gives the queries once it is told how to find a node."""
         if len(files) > 1:
             raise InputError(f"{files[1]}: a map is one file, and {files[0]} is already given; merge them first")
         kind = find_model(model)
-        if not issubclass(kind, RoadsModel | UserModel) or safety:
-            raise InputError(
-                f"{files[0]} is a map, which has no risks or other costs; use --model roads, without --safety"
-            )
-        road_map = read_map(files[0], Overrides())
+        check_model(kind, files[0], "--model roads")
+        if safety:
+            raise InputError(f"{files[0]} is a map, which has no risks; use --model roads, without --safety")
+        road_map = read_map(files[0], Overrides(), drivable=drivable)
         if undirected:
-            road_map = replace(road_map, two_way=np.ones_like(road_map.two_way))
-        network, pairs = between(road_map, ends(road_map.node))
-        messages.print(road_map.summary())
-        return cls(kind(network.graph), pairs, network)
+            road_map = road_map.undirected()
+        trips = Trips.on(road_map, road_map.finder.pairs(ends), min_paved)
+        messages.print(road_map.summary() + f" {NO_U_TURNS}" * (min_paved > 0 and not drivable))
+        return cls(kind(trips.network.graph), trips.pairs, trips.network, trips.snapped)
+
+    @cached_property
+    def _trips(self) -> Trips:
+        return Trips(self.network, self.pairs, list(self.snapped))
 
     def record(self, front: Front, query: int) -> dict[str, Any]:
-        return front.record()
+        record = self._trips.annotated(front.record(), front, query)
+        self._turning.extend(point["u_turns"] > 0 for point in record["front"])
+        return record
 
     def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+        if any(self._turning):
+            messages.print(
+                f"Routes that turn on the spot to end an unpaved run: {sum(self._turning):,} of "
+                f"{len(self._turning):,}. Add --drivable for routes that a car can take."
+            )
         self.write(fronts, outputs.geojson, outputs.gpx)
+        if outputs.html:
+            from objagg_cli.worlds.roads.page import write_page
+
+            outputs.html.parent.mkdir(parents=True, exist_ok=True)
+            write_page(outputs.html, self._trips, fronts)
+            messages.print(f"Wrote a page of the routes to {outputs.html}")
 
     def write(self, fronts: Sequence[Front], geojson: Path | None, gpx: Path | None) -> None:
         for path, writer in [(geojson, routes.write_geojson), (gpx, routes.write_gpx)]:

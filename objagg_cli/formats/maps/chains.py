@@ -21,18 +21,45 @@ class Network:
     shapes: Courses  # in the same coordinates
 
 
-def between(road_map: RoadMap, pairs: Sequence[tuple[int, int]]) -> tuple[Network, list[tuple[int, int]]]:
+@dataclass(frozen=True, eq=False)
+class RoadNetwork(Network):
+    """A network that knows which roads of its map each edge follows."""
+
+    road_map: RoadMap
+    nodes: Words  # per vertex
+    steps: Indices  # per point of the shapes, the step that leads to it; an edge's first point has its first step
+
+    def steps_along(self, edges: Sequence[int] | Words) -> Indices:
+        starts = self.shapes.starts
+        return self.steps[spans(starts[:-1][edges] + 1, starts[1:][edges])]
+
+    def u_turns(self, edges: Sequence[int] | Words) -> Indices:
+        """The nodes at which a path goes back along the segment that it came by."""
+        road_map, steps = self.road_map, self.steps_along(edges)
+        left, entered = road_map.ends(road_map.whole(steps))
+        return np.asarray(left[1:][entered[1:] == left[:-1]])
+
+
+def spans(starts: Words | Indices, stops: Words | Indices) -> Words:
+    """The numbers of all these ranges, one after another."""
+    sizes = stops - starts
+    numbers: Words = np.repeat(stops - np.cumsum(sizes), sizes)
+    numbers += np.arange(len(numbers))
+    return numbers
+
+
+def between(road_map: RoadMap, pairs: Sequence[tuple[int, int]]) -> tuple[RoadNetwork, list[tuple[int, int]]]:
     """The network that keeps these pairs of nodes, and the pairs as its vertices."""
     network = contract(road_map, [node for pair in pairs for node in pair])
-    ids, vertex = road_map.ids, network.graph.vertex
-    return network, [(vertex(ids[start]), vertex(ids[goal])) for start, goal in pairs]
+    return network, [(start, goal) for start, goal in np.searchsorted(network.nodes, pairs).tolist()]
 
 
-def contract(road_map: RoadMap, keep: Iterable[int] = ()) -> Network:
+def contract(road_map: RoadMap, keep: Iterable[int] = (), *, u_turns: bool = True) -> RoadNetwork:
+    """With `u_turns`, the nodes at which turning on the spot can pay are vertices too."""
     tail, head, segment = road_map.arcs()
     order = np.argsort(tail, kind="stable")
     tail, head, segment = tail[order], head[order], segment[order]
-    is_vertex = _is_needed(road_map, tail, head, road_map.paved[segment])
+    is_vertex = _is_needed(road_map, tail, head, road_map.paved[segment] & u_turns)
     is_vertex[list(keep)] = True
     is_vertex[tail[0]] |= not is_vertex[tail].any()  # a map that is one ring
 
@@ -48,14 +75,15 @@ def contract(road_map: RoadMap, keep: Iterable[int] = ()) -> Network:
     costs = np.column_stack(
         [road_map.paved[segment[openers]], np.add.reduceat(road_map.length[segment[arcs]], starts[:-1])]
     )
-    graph = Graph(
-        road_map.ids[is_vertex].tolist(), number[tail[openers]], number[head[arcs[starts[1:] - 1]]], costs, COLUMNS
-    )
+    vertices = np.flatnonzero(is_vertex)
+    graph = Graph(road_map.named(vertices), number[tail[openers]], number[head[arcs[starts[1:] - 1]]], costs, COLUMNS)
     nodes = np.insert(head[arcs], starts[:-1], tail[openers])
-    return Network(graph, road_map.places[is_vertex], Courses(road_map.places[nodes], starts + np.arange(len(starts))))
+    steps = (2 * segment + (order >= len(road_map.tail))).astype(np.int32)[np.insert(arcs, starts[:-1], openers)]
+    shapes = Courses(road_map.places[nodes], starts + np.arange(len(starts)))
+    return RoadNetwork(graph, road_map.places[vertices], shapes, road_map, vertices, steps)
 
 
-def _is_needed(road_map: RoadMap, tail: Indices, head: Indices, paved: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _is_needed(road_map: RoadMap, tail: Indices, head: Indices, may_turn: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Per node, whether it is more than a bend in a one-way or a two-way road of one surface."""
     nodes = len(road_map.ids)
 
@@ -75,7 +103,7 @@ def _is_needed(road_map: RoadMap, tail: Indices, head: Indices, paved: NDArray[n
     needed: NDArray[np.bool_] = (segments != 2) | ~passes | mixed | (neighbours == 2 * some_neighbour)
 
     # A route can end an unpaved run by driving onto a paved road as far as its next node, and turning there.
-    needed[head[paved & mixed[tail]]] = True
+    needed[head[may_turn & mixed[tail]]] = True
     return needed
 
 

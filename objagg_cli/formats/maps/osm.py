@@ -1,23 +1,31 @@
-"""OpenStreetMap files: PBF, and XML that is plain or compressed."""
+"""OpenStreetMap's own formats: PBF, O5M, and XML that is plain or compressed."""
 
+import gzip
 import re
-import warnings
-from array import array
+import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from xml.etree.ElementTree import ParseError, iterparse
 
 import numpy as np
 import osmium
 
-from objagg_cli.errors import InputError, InputWarning
+from objagg_cli.errors import InputError
+from objagg_cli.formats.maps import content
+from objagg_cli.formats.maps.collector import Collector
+from objagg_cli.formats.maps.driving.restrictions import Relation, is_restriction
+from objagg_cli.formats.maps.elements import Element, collect, place
 from objagg_cli.formats.maps.road_map import RoadMap
-from objagg_cli.formats.maps.road_tags import Overrides, Road, classifier
-from objagg_cli.formats.text import read_bytes
+from objagg_cli.formats.maps.road_tags import Overrides
 from objagg_cli.search.labels.words import Words
 
-_DEGREE = 10_000_000  # OSM's coordinates are whole multiples of its inverse
-_END = 4096  # bytes at either end of a file that say what it is and whether it is whole
+_CHUNK = 1 << 22
+_KINDS = ("node", "way", "relation")
+_IDS = [re.compile(rb"<%b\s(?:[^>]*?\s)??id=.(-?\d{1,18})" % kind.encode()) for kind in _KINDS]
+_UNUSUAL = [re.compile(mark) for mark in (rb"action=.delete", rb"visible=.false", rb"<nd [^>]*lat=", rb"<center\b")]
 
 
 def remark(end: bytes) -> str | None:
@@ -26,70 +34,114 @@ def remark(end: bytes) -> str | None:
     return found[1].decode(errors="replace").strip() if found else None
 
 
-def read(path: Path, overrides: Overrides) -> RoadMap:
-    file = osmium.io.File(str(path.resolve()), _format(path))
-    classify, roads, sizes, nodes = classifier(overrides), list[Road](), list[int](), array("q")
+def read(path: Path, overrides: Overrides, *, drivable: bool = False) -> RoadMap:
+    """A plain map, with one version of each element and the places in the nodes, is read the fast way."""
+    start = content.start_of(path)
+    kind, collector = content.format_of(start), Collector(path, overrides, drivable)
+    if kind not in ("xml", "pbf", "o5m"):
+        raise content.refusal(path, start)
     try:
-        for way in _ways(file):
-            if road := classify(way.tags):
-                roads.append(road)
-                sizes.append(len(way.nodes))
-                for node in way.nodes:
-                    nodes.extend((node.ref, node.x, node.y))
-        table = np.frombuffer(nodes, np.int64).reshape(-1, 3)
-        _locate_new_nodes(file, table)
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise InputError(f"{path}: the file is cut off, damaged or no OpenStreetMap data ({error})") from None
-
-    located = (np.abs(table[:, 1]) <= 180 * _DEGREE) & (np.abs(table[:, 2]) <= 90 * _DEGREE)
-    way = np.repeat(np.arange(len(sizes)), sizes)
-    if len(way) and not located.any():
-        raise InputError(f"{path}: the file has roads but none of their nodes; export the ways with their nodes")
-    if cut := len(np.unique(way[~located])):
-        message = f"{path}: {cut:,} of {len(roads):,} ways have nodes that the file lacks; their other parts are used"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    first = np.flatnonzero((way[:-1] == way[1:]) & located[:-1] & located[1:] & (table[:-1, 0] != table[1:, 0]))
-    forward, backward, paved, guessed = np.array(roads, bool).reshape(-1, 4)[way[first]].T
-    ends = np.concatenate([first + ~forward, first + forward])
-    ids, examples, numbers = np.unique(table[ends, 0], return_index=True, return_inverse=True)
-    tail, head = numbers.astype(np.int32).reshape(2, len(first))
-    return RoadMap(ids, table[ends[examples], 1:] / _DEGREE, tail, head, forward & backward, paved, guessed).check(path)
+        if kind == "xml" and not _is_plain_xml(path):
+            collect(_xml_elements(path), collector)
+        else:
+            with _for_osmium(path, kind) as file:
+                if not _read_plain(file, collector):
+                    collect(_osmium_elements(file), collector := Collector(path, overrides, drivable))
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, LookupError, OverflowError, ParseError, osmium.InvalidLocationError) as error:
+        raise content.damaged(path, error) from None
+    return collector.road_map()
 
 
-def _format(path: Path) -> str:
-    """By content, since downloads often have the wrong suffix."""
-    start = read_bytes(path, _END)
-    for mark, name in [(b"\x1f\x8b", "osm.gz"), (b"BZh", "osm.bz2")]:
-        if start.startswith(mark):
-            return name
-    if b"OSMHeader" in start[:64]:
-        return "pbf"
-    if b"<osm" not in start.replace(b"\0", b""):
-        found = f"it starts with {start[:40].decode(errors='replace')!r}" if start else "it is empty"
-        raise InputError(f"{path}: this is no OpenStreetMap file; {found}")
-    if said := remark(read_bytes(path, -_END)):
-        raise InputError(f"{path}: Overpass cut this download off ({said}); fetch it again, or a smaller area")
-    return "osm"
+def _is_plain_xml(path: Path) -> bool:
+    ids, is_plain, rest, end = [[np.empty(0, np.int64)] for _ in _KINDS], True, b"", b""
+    with content.unpacked(path) as file:
+        while chunk := file.read(_CHUNK):
+            chunk = chunk.replace(b"\0", b"")
+            text, mark, rest = (rest[-_CHUNK:] + chunk).rpartition(b"<")
+            rest, end = mark + rest, (end + chunk)[-_CHUNK:]
+            if b"<!ENTITY" in text:
+                raise InputError(f"{path}: it declares XML entities, which can expand without bound; a map needs none")
+            if said := remark(text) or remark(end):
+                raise content.cut_off(path, said)
+            is_plain = is_plain and not any(mark.search(text) for mark in _UNUSUAL)
+            for found, pattern in zip(ids, _IDS, strict=True):
+                found.append(np.array(list(map(int, pattern.findall(text))), np.int64))
+    return is_plain and all(_are_plain(np.concatenate(found)) for found in ids)
 
 
-def _ways(file: Any) -> Iterator[Any]:
-    """The highways with their nodes' locations. Nodes are read first, since some files have them last."""
+def _are_plain(ids: Words) -> bool:
+    """Editors give negative ids to what is not uploaded yet, and osmium's index leaves those out."""
+    return bool((np.diff(np.sort(ids), prepend=0) > 0).all())
+
+
+@contextmanager
+def _for_osmium(path: Path, kind: str) -> Iterator[Any]:
+    """It can stop after the first of several bzip2 streams, and unpacks no binary format."""
+    packing = content.packing(path)
+    if not packing or (kind, packing) == ("xml", "gz"):
+        yield osmium.io.File(str(path.resolve()), f"{kind}.{packing}".rstrip("."))
+        return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "map")
+        with content.unpacked(path) as file, gzip.open(copy, "wb", 1) if kind == "xml" else copy.open("wb") as target:
+            shutil.copyfileobj(file, target, _CHUNK)
+        yield osmium.io.File(str(copy), "xml.gz" if kind == "xml" else kind)
+
+
+def _read_plain(file: Any, collector: Collector) -> bool:
+    """Returns whether the map was plain. Nodes are read first, since some files have them last."""
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        header = reader.header()
+    features = [header.get(f"pbf_optional_feature_{i}") for i in range(8)]
+    if header.has_multiple_object_versions or "LocationsOnWays" in features:
+        return False
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
-        osmium.apply(reader, locations)
-    yield from (
-        osmium.FileProcessor(file, osmium.osm.WAY)
-        .with_filter(osmium.filter.KeyFilter("highway"))
-        .with_filter(locations)
-    )
+
+    def having(kinds: Any, *keys: str) -> Any:
+        return osmium.FileProcessor(file, kinds).with_filter(locations).with_filter(osmium.filter.KeyFilter(*keys))
+
+    barriers = having(osmium.osm.NODE, "barrier")
+    collector.barriers += [node.id for node in barriers if collector.tables.stops_a_car(node.tags)]
+    for item in having(osmium.osm.WAY | osmium.osm.RELATION, "highway", "route", "type"):
+        if item.is_way():
+            if collector.takes(item.id, {tag.k: tag.v for tag in item.tags}, len(item.nodes)):
+                for node in item.nodes:
+                    collector.points.extend((node.ref, node.x, node.y))
+        elif is_restriction(item.tags):
+            collector.relations.append(Relation(dict(item.tags), [(m.type, m.ref, m.role) for m in item.members]))
+    return _are_plain(np.array(collector.way_ids)) and (np.frombuffer(collector.points, np.int64)[::3] > 0).all().item()
 
 
-def _locate_new_nodes(file: Any, table: Words) -> None:
-    """Editors give negative ids to nodes that are not uploaded yet, and osmium's index leaves those out."""
-    rows = np.flatnonzero(table[:, 0] < 0)
-    if len(rows):
-        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-        places = {node.id: (node.location.x, node.location.y) for node in nodes if node.id < 0}
-        for row in rows:
-            table[row, 1:] = places.get(table[row, 0], table[row, 1:])
+def _osmium_elements(file: Any) -> Iterator[Element]:
+    items: Any = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION)
+    for item in items:
+        facts = item.type_str(), item.id, item.version, item.deleted, dict(item.tags)
+        if item.is_node():
+            yield Element(*facts, [(item.id, (item.location.x, item.location.y))])
+        elif item.is_way():
+            yield Element(*facts, [(node.ref, (node.x, node.y)) for node in item.nodes])
+        else:
+            yield Element(*facts, members=[(member.type, member.ref, member.role) for member in item.members])
+
+
+def _xml_elements(path: Path) -> Iterator[Element]:
+    """osmium knows neither JOSM's deletions nor all that Overpass puts inside ways and relations."""
+    with content.unpacked(path) as file:
+        events = iterparse(file, ("start", "end"))
+        root = next(events)[1]
+        for event, item in events:
+            if event == "end" and item.tag in _KINDS:
+                points = [item] if item.tag == "node" else item.findall("nd")
+                yield Element(
+                    item.tag[0],
+                    int(item.get("id", 0)),
+                    int(item.get("version", 0)),
+                    item.get("visible") == "false" or item.get("action") == "delete",
+                    {tag.attrib["k"]: tag.get("v", "") for tag in item.findall("tag")},
+                    [(int(point.get("ref", 0)), place(point.get("lon"), point.get("lat"))) for point in points],
+                    [(m.attrib["type"][:1], int(m.attrib["ref"]), m.get("role", "")) for m in item.findall("member")],
+                )
+                root.clear()

@@ -35,14 +35,15 @@ def routes(results: Answers) -> Iterator[Plate]:
     figure = new_figure(8.0, 4.9)
     axes = figure.subplots()
     marks.frame(axes, roadmap)
-    handles = draw_network(axes, roadmap, 0.6)
+    handles = draw_network(axes, roadmap, 0.45)
     for i, (point, color) in enumerate(zip(chosen, _ROUTE_COLORS, strict=False)):
         line, label = (
             marks.course(roadmap, point),
             "{1:.1f} km, up to {0:.2f} km unpaved".format(*np.divide(point["cost"], 1000)),
         )
-        halo = [withStroke(linewidth=3.4 - 0.35 * i, foreground="white")]
-        handles += axes.plot(*line.T, color=color, lw=2.4 - 0.35 * i, label=label, path_effects=halo, zorder=3)
+        halo = [withStroke(linewidth=5.2 - 0.5 * i, foreground="white")]
+        handles += axes.plot(*line.T, color=color, lw=4.2 - 0.5 * i, label=label, path_effects=halo, zorder=3)
+    marks.mark_unpaved(axes, roadmap, chosen, 2.2)
     marks.draw_ends(axes, line[[0, -1]])
     axes.set(
         title=f"{record['start']} → {record['goal']}, ε = {record['eps']:g}",
@@ -52,6 +53,7 @@ def routes(results: Answers) -> Iterator[Plate]:
     figure.legend(handles=[*handles, *marks.end_handles()], loc="outside right center")
     caption = (
         f"{len(chosen)} of the {len(front)} routes of one front, each with its length and its longest unpaved run."
+        " A route is hollow where it is unpaved."
     )
     yield Plate("routes", figure, caption)
 
@@ -64,13 +66,15 @@ def of_records(roadmap: Roadmap, records: Sequence[Record], objectives: Sequence
         figure.subplots(len(records), 2, squeeze=False, width_ratios=[3, 2]), records, strict=True
     ):
         marks.frame(axes, roadmap, [marks.course(roadmap, point) for point in record["front"]])
-        handles = draw_network(axes, roadmap, 0.55)
+        handles = draw_network(axes, roadmap, 0.4)
         if record["front"]:
-            marks.draw_paths(axes, roadmap, record["front"], names[0], 1.6)
+            marks.draw_paths(axes, roadmap, record["front"], names[0], 1.9)
         axes.set(xlabel=roadmap.scene.axes[0], ylabel=roadmap.scene.axes[1])
         fronts.draw(beside, record, names)
+        if len(costs := np.array([point["cost"] for point in record["front"]])) > 1:
+            beside.scatter(costs[:, 0], costs[:, -1], c=costs[:, 0], s=24, cmap=marks.PATH_COLORS, zorder=3)
         beside.set_box_aspect(1)
-    figure.legend(handles=[*handles, *marks.end_handles()], loc="outside lower center", ncols=4)
+    figure.legend(handles=[*marks.route_handles(), *handles, *marks.end_handles()], loc="outside lower center", ncols=6)
     return figure, len(records)
 
 

@@ -20,16 +20,7 @@ from objagg_cli.formats.maps.road_tags import TABLES, Overrides, classifier
 from objagg_cli.search.models.roads.model import RoadsModel
 from objagg_cli.search.solvers import solve
 from tests.conftest import ROOT
-from tests.maps import EQUATOR_M, PLACES, WAYS, osm
-
-ASK = ["--model", "roads", "--from", "0,0", "--to", "0,0.03", "--json"]
-ROUND_M = 2 * EARTH.inv(0, 0, 0.015, 0.02)[2]
-FRONT = np.array([[0, ROUND_M], [0.03 * EQUATOR_M] * 2])
-
-
-def costs(result):
-    assert result.status == 0, result.err
-    return np.array([point["cost"] for point in json.loads(result.out)["front"]])
+from tests.maps import ASK, FRONT, PLACES, ROUND_M, WAYS, costs, osm
 
 
 @pytest.mark.parametrize(
@@ -43,6 +34,16 @@ def costs(result):
         ("highway=track surface=concrete:lanes", "both paved"),
         ("highway=track surface=Asphalt", "both paved"),
         ("highway=primary surface=moon_dust tracktype=grade3", "both unpaved"),
+        ("highway=unclassified surface=laterite", "both unpaved"),
+        ("highway=unclassified surface=soil", "both unpaved"),
+        ("highway=unclassified smoothness=very_horrible", "both unpaved"),
+        ("highway=unclassified smoothness=bad", "both paved guessed"),
+        ("highway=unclassified smoothness=horrible surface=sett", "both paved"),
+        ("highway=unclassified 4wd_only=yes", "both unpaved"),
+        ("highway=track surface=asphalt smoothness=impassable", None),
+        ("highway=primary motor_vehicle:backward=no", "forward paved guessed"),
+        ("highway=primary access=no motorcar:backward=yes", "backward paved guessed"),
+        ("highway=primary junction=circular", "forward paved guessed"),
         ("highway=footway", None),
         ("highway=construction", None),
         ("highway=service area=yes", None),
@@ -142,7 +143,7 @@ def test_places_snap_to_connected_roads_and_ids_are_kept(objagg):
         json.loads, objagg("solve", "m.osm", "--model", "roads", "--queries", "q.txt", "--json").out.splitlines()
     )
     assert [(r["start"], r["goal"], r["status"]) for r in records] == [
-        (1, 3, "solved"),
+        (1, "0.0,0.019", "solved"),
         (2, 5, "solved"),
         (8, 9, "solved"),
         (8, 1, "unreachable"),

@@ -1,5 +1,6 @@
 """Experiments on roads. Downloads come from a server that the test starts on loopback."""
 
+import gzip
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -11,11 +12,14 @@ import numpy as np
 import pytest
 
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.search.models.roads.model import RoadsModel
+from objagg_cli.search.solvers import solve
 from objagg_cli.worlds.roads import overpass
 from tests.conftest import ROOT
-from tests.maps import osm
+from tests.maps import FRONT, WAYS, osm, restriction
 
 SMALL = ["environment.scenario.synthetic.size_km=8", "queries={count: 3, min_km: 5}", "eps=[0, 0.1]"]
+ERRORS = '<html><p><strong style="color:#FF0000">Error</strong>: {} </p></html>'
 
 
 def sets(changes):
@@ -72,6 +76,30 @@ def test_a_scenario_overrides_the_tables(tmp_path):
         assert [roadmap.graph.ids[vertex] for vertex in roadmap.queries[0]] == [1, 4]
 
 
+def test_a_drivable_experiment_runs_resumes_and_reports(objagg):
+    ways = [([1, 2], {"highway": "track"}), ([2, 3], {"highway": "primary"}), ([3, 4], {"highway": "track"}), WAYS[1]]
+    Path("m.osm").write_text(osm(ways, relations=[restriction("no_straight_on", 3, 3, 2)]))
+    scenario, queries = "{map: m.osm, drivable: true, min_paved: 2000}", "[[[0.001, 0.005], 4], [1, 4], [4, 1]]"
+    Path("c.yaml").write_text(
+        f"environment: {{kind: roads, scenario: {scenario}}}\nqueries: {queries}\nsolvers: objagg"
+    )
+    for _ in range(2):
+        result = objagg("run", "c.yaml", "--jobs", 1)
+        assert result.status == 0, result.err
+    records = [json.loads(line) for line in Path("results/c/runs.jsonl").read_text().splitlines()]
+    fronts = {record["start"]: np.array([point["cost"] for point in record["front"]]) for record in records}
+    assert len(records) == 3
+    assert (fronts[1], fronts[4]) == (pytest.approx(FRONT), pytest.approx(FRONT[:1]))
+    assert fronts["0.0,0.005"][-1] == pytest.approx(FRONT[1] * 2.5 / 3)
+    assert "moved by up to 110.6 m" in Path(objagg("report", "results").out.strip()).read_text()
+
+
+def test_random_queries_of_a_drivable_scenario_have_routes():
+    roadmap = read_configs(ROOT / "configs/roads.yaml", [*SMALL, "environment.scenario.drivable=true"])[0].build()
+    assert len(set(roadmap.graph.ids)) == len(roadmap.graph.ids)
+    assert [solve(RoadsModel(roadmap.graph), *query).status for query in roadmap.queries] == ["solved"] * 3
+
+
 @pytest.fixture
 def server(monkeypatch, tmp_path):
     state = SimpleNamespace(replies=[], requests=[], pauses=[], cache=tmp_path / "cache")
@@ -109,13 +137,27 @@ def server(monkeypatch, tmp_path):
 
 
 def test_a_download_waits_while_the_server_is_busy_and_happens_once(objagg, server):
-    server.replies += [(429, {"Retry-After": "45"}, ""), (504, {}, ""), (200, {}, osm())]
+    server.replies += [
+        (429, {"Retry-After": "45"}, ""),
+        (504, {}, ""),
+        (200, {}, ERRORS.format("too busy")),
+        (200, {}, osm()),
+    ]
     assert [objagg(*server.command).status for _ in range(2)] == [0, 0]
-    assert server.pauses == [45, 60]
-    assert len(server.requests) == 3
+    assert server.pauses == [45, 60, 120]
+    assert len(server.requests) == 4
     agent, query = server.requests[0]
     assert agent.startswith("objagg/")
     assert "(39.8800000,-105.6000000,40.2500000,-105.2200000)" in query
+
+
+def test_an_empty_reply_in_the_cache_and_a_drivable_scenario_are_fetched_anew(objagg, server):
+    server.replies += [(200, {}, osm())] * 3
+    assert objagg(*server.command).status == 0
+    next(server.cache.iterdir()).write_bytes(gzip.compress(osm([], {}).encode()))
+    assert objagg(*server.command).status == 0
+    assert objagg(*server.command, "--set", "environment.scenario.drivable=true").status == 0
+    assert [("restriction" in query, "ferry" in query) for _, query in server.requests] == [(0, 0), (0, 0), (1, 1)]
 
 
 @pytest.mark.parametrize(
@@ -124,11 +166,13 @@ def test_a_download_waits_while_the_server_is_busy_and_happens_once(objagg, serv
         ([(200, {}, osm().replace("</osm>", "<remark> runtime error: Query timed out </remark></osm>"))], "timed out"),
         ([(200, {}, osm()[:-40])], "the reply is cut off"),
         ([(200, {}, "<html>Log in to this network</html>")], "no OpenStreetMap data"),
-        ([(400, {}, "")], "it answered 400"),
+        ([(400, {}, ERRORS.format("parse error"))], "it answered 400 Bad Request (parse error)"),
+        ([(200, {}, ERRORS.format("probably too busy"))] * 4, "it sent an error (probably too busy)"),
+        ([(200, {}, osm([], {}))], "the reply has no roads"),
         ([(429, {}, "")] * 4, "it answered 429"),
         ([], "closed connection"),
     ],
-    ids=["remark", "cut", "portal", "refused", "busy", "dropped"],
+    ids=["remark", "cut", "portal", "refused", "busy under 200", "empty", "busy", "dropped"],
 )
 def test_a_failed_download_is_not_cached_and_says_how_to_work_offline(objagg, server, replies, message):
     server.replies += replies

@@ -1,0 +1,56 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from objagg_cli.cli.commands.solve_map import MapJob
+from objagg_cli.search.solvers import solve
+from tests.maps import WAYS, osm
+
+MIXED = [([1, 2], {"highway": "track"}), ([2, 3], {"highway": "primary"}), ([3, 4], {"highway": "track"}), *WAYS[1:]]
+
+
+@pytest.mark.parametrize("min_paved", [0, 2000])
+def test_the_picture_marks_the_unpaved_stretches_and_no_others(tmp_path, min_paved):
+    (tmp_path / "m.osm").write_text(osm(MIXED))
+    options = {"safety": False, "undirected": False, "min_paved": min_paved}
+    job = MapJob.read([tmp_path / "m.osm"], "roads", lambda find: [(find("1"), find("4"))], **options)
+    routes, cores = job.figure([solve(job.model, *job.pairs[0])])[0].axes[0].collections
+    assert len(routes.get_paths()) == 2
+    km = sum(np.nansum(np.hypot(*np.diff(path.vertices, axis=0).T)) for path in cores.get_paths())
+    assert km == pytest.approx(2.226, abs=0.001)
+
+
+def test_the_page_shows_the_route_of_the_chosen_point(objagg):
+    browser_path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not browser_path:
+        pytest.skip("no chromium on PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    Path("m.osm").write_text(osm(MIXED))
+    Path("q.txt").write_text("1,4\n8,1\n2,2\n")
+    assert objagg("solve", "m.osm", "--model", "roads", "--queries", "q.txt", "--html", "out/r.html").status == 0
+    address, requests, errors = Path("out/r.html").resolve().as_uri(), [], []
+    with playwright.sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=browser_path, args=["--disable-quic"]).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", errors.append)
+        page.goto(address)
+
+        def drawn():
+            lines = (page.locator(f"#world .route.{kind}") for kind in ("paved", "unpaved"))
+            return [line.evaluate("line => line.getTotalLength()") for line in lines]
+
+        assert drawn() == pytest.approx([5542, 0], abs=2)
+        page.locator("#front circle").nth(1).click()
+        assert drawn() == pytest.approx([1113, 2226], abs=2)
+        assert page.inner_text("#choice").split()[:5] == ["Route", "2", "of", "2:", "3.34"]
+        page.keyboard.press("ArrowLeft")
+        assert drawn()[1] == 0
+        page.select_option("#query", index=1)
+        assert ("cannot be reached" in page.inner_text("#about"), drawn()) == (True, [0, 0])
+        page.select_option("#query", index=2)
+        assert "Route 1 of 1" in page.inner_text("#choice")
+        assert "OpenStreetMap contributors" in page.inner_text("#credit")
+    assert (requests, errors) == ([address], [])
