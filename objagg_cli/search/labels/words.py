@@ -94,6 +94,16 @@ def number_in(_: Any, word: Any, like: Any) -> Any:
     return like.dtype(types.int64, like), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def holds_floats(_: Any, array: Any) -> Any:
+    """Known at compile time, so that code for the other kind of array is left out."""
+
+    def generate(context: Any, _builder: Any, _signature: Any, _values: Any) -> Any:
+        return context.get_constant(types.boolean, isinstance(array.dtype, types.Float))
+
+    return types.boolean(array), generate
+
+
 @instruction(lambda _: types.int64(types.int64))
 def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""

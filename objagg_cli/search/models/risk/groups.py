@@ -20,6 +20,7 @@ from objagg_cli.search.labels.words import (
     at,
     at_most,
     bits_of,
+    holds_floats,
     lane_max,
     lowest_bit,
 )
@@ -108,15 +109,14 @@ def _weight(rules: GroupRules, ranks: Row, group: int) -> int:
 
 @inlined
 def _is_no_heavier(rules: GroupRules, ranks: Row, others: Row, others_weight: int, group: int) -> bool:
-    """Where weights are rounded, `ranks` must be lighter by their `slack`, or else no higher in any of the group's."""
+    """Where weights are floats, `ranks` must be lighter by their `slack`, or else no higher in any of the group's."""
     lanes, words, higher = rules.lanes, len(rules.masks) - 1, 0
-    if _weight(rules, ranks, group) <= others_weight - lanes.slack:
-        return True
-    if lanes.slack == 0:
-        return False
+    lighter_by = others_weight - _weight(rules, ranks, group)
+    if not holds_floats(lanes.weights):
+        return lighter_by >= 0
     for j in range(words):
         higher |= (lane_max(ranks[j], others[j], lanes.tops, lanes.bits) ^ others[j]) & rules.members[group, j]
-    return higher == 0
+    return higher == 0 or lighter_by >= lanes.slack
 
 
 @inlined

@@ -16,6 +16,7 @@ from objagg_cli.search.labels.words import (
     at,
     at_most,
     bits_of,
+    holds_floats,
     lane_max,
     lowest_bit,
     number_in,
@@ -54,20 +55,23 @@ class PlusRules(NamedTuple):
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks.
 
-        Where weights are rounded it must be lighter by their `slack`, or else no higher in any rank.
+        Where weights are floats it must be lighter by their `slack`, or else no higher in any rank.
         """
         width = len(masks)
         room = limit - as_float(hidden[width - 1]) - at(self.to_go, vertex)[0]
         count, total, all_live = _note_lanes(self, hidden, vertex, room) if self.step > 0 else (0, 0, True)
+        if holds_floats(self.lanes.weights):
+            total -= self.lanes.slack
         first, number, present = closed.newest_block(sets, vertex, width + 1)
         while number >= 0:
             block = at(first, number * BLOCK * (width + 1))
-            if (all_live or self.lanes.slack > 0) and present & closed.dominators(block, hidden, masks, width):
+            by_ranks = all_live | holds_floats(self.lanes.weights)
+            if by_ranks and present & closed.dominators(block, hidden, masks, width):
                 return True
             if not all_live:
                 rivals = present & at_most(at(block, (width - 1) * BLOCK), hidden[width - 1], masks[width - 1])
                 while rivals:
-                    if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total - self.lanes.slack:
+                    if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total:
                         return True
                     rivals &= rivals - 1
             number, present = number - 1, closed.ALL
