@@ -50,4 +50,5 @@ def surface(mask: NDArray[np.bool_], steps: Floats, origin: Floats) -> Floats:
     for axis in range(3):
         for shift in (slice(2, None), slice(-2)):
             inner &= padded[tuple(shift if other == axis else slice(1, -1) for other in range(3))]
-    return np.argwhere(mask ^ inner) @ steps + origin
+    with np.errstate(invalid="ignore", over="ignore"):  # `read_cloud` refuses points that are not finite
+        return np.argwhere(mask ^ inner) @ steps + origin
