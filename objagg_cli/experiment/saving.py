@@ -47,6 +47,6 @@ def begin(store: Store, config: Config, roadmap: Roadmap, model: CostModel, buil
         "machine": machine.describe(),
         "identity": config.identity(),
     }
-    if maximised := list(getattr(model, "maximised", ())):
-        manifest["maximised"] = maximised
+    if model.maximised:
+        manifest["maximised"] = list(model.maximised)
     return store.create(manifest, roadmap, replace=True)

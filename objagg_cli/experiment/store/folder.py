@@ -12,7 +12,7 @@ from filelock import FileLock
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import roadmap_files
 from objagg_cli.experiment.store.files import cause
-from objagg_cli.experiment.store.manifest import OUTSIDE_SOLVERS_FORMAT, read_manifest, write_manifest
+from objagg_cli.experiment.store.manifest import read_manifest, write_manifest
 from objagg_cli.experiment.store.records import (
     Record,
     Rules,
@@ -116,8 +116,8 @@ class Store:
     def rules(self) -> Rules:
         """What a record must agree with to count."""
         manifest, (ids, edges) = self.manifest(), roadmap_files.ids_and_edge_count(self.folder / "roadmap")
-        outside = manifest["format"] >= OUTSIDE_SOLVERS_FORMAT
-        return Rules(len(manifest["objectives"]), frozenset(ids), edges, outside)
+        is_curved = (self.folder / "roadmap/shape_points.npy").exists()
+        return Rules(len(manifest["objectives"]), frozenset(ids), edges, is_curved)
 
     def records(self) -> dict[Run, Record]:
         """The newest sound record of each run. The others are skipped with a warning."""

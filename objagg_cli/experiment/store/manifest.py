@@ -14,7 +14,6 @@ from objagg_cli.search.query import DEFAULT_ALGORITHM
 
 FORMAT = 3  # the newest that can be read
 _NEW_FORMAT = 2  # of a new folder, unless it needs more
-OUTSIDE_SOLVERS_FORMAT = 3
 
 
 class _Versioned(Shape):

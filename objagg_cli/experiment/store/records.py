@@ -87,7 +87,7 @@ class Rules:
     objectives: int
     ids: Set[VertexId]
     edges: int
-    has_outside_solvers: bool  # whose paths may be costs alone
+    is_curved: bool  # then a path is drawn along its edges
 
     def check(self, record: Any) -> None:
         """Raises a ValueError, which `files.cause` puts into words."""
@@ -98,12 +98,23 @@ class Rules:
         for i, point in enumerate(record["front"]):
             if len(point["cost"]) != self.objectives or any(map(math.isnan, point["cost"])):
                 raise ValueError(f"front.{i}.cost should be {self.objectives} numbers, not {point['cost']!r:.40}")
-            for key in () if self.has_outside_solvers else ("path", "hidden"):
-                if key not in point:
-                    raise ValueError(f"front.{i}.{key} is missing")
             if max(point.get("edges", ()), default=-1) >= self.edges:
                 raise ValueError(f"front.{i}.edges has an edge that the roadmap lacks")
             self._check_vertices(point.get("path", []))
+        if "program" not in record:
+            self._check_own(record)
+
+    def _check_own(self, record: Record) -> None:
+        """What only objagg's own solvers promise. An outside solver may give costs alone."""
+        if record["status"] == "solved" and not record["front"]:
+            raise ValueError("its status is solved, and its front is empty")
+        for key in ("search_s", "charged_s", "charged_paper_s"):
+            if record["status"] != "error" and record.get(key) == 0:
+                raise ValueError(f"{key} should be more than 0")
+        for i, point in enumerate(record["front"]):
+            for key in ("path", "hidden", *["edges"] * self.is_curved):
+                if key not in point:
+                    raise ValueError(f"front.{i}.{key} is missing")
 
     def _check_vertices(self, names: list[VertexId]) -> None:
         if strangers := set(names) - self.ids:

@@ -94,6 +94,8 @@ def edit_first_record(key, value):
     [
         ("search_s", "0.1", "search_s should be a valid number, not '0.1'"),
         ("search_s", float("nan"), "search_s should be a finite number"),
+        ("search_s", 0, "search_s should be more than 0"),
+        ("front", [], "its status is solved, and its front is empty"),
         ("front", None, "front should be a valid list, not None"),
         ("front.0.cost", ..., "front.0.cost is missing"),
         ("front.0.cost", [1.0], "front.0.cost should be 2 numbers"),
@@ -113,8 +115,7 @@ def test_an_edited_record_counts_as_a_run_not_done(key, value, cause):
 
 
 def test_an_outside_solver_may_give_costs_alone():
-    STORE.write_manifest(STORE.manifest() | {"format": 3})
-    bare = {"solver": "mine", "expanded": None, "generated": None, "front": [{"cost": [0, 1.5]}]}
+    bare = {"solver": "mine", "program": "0a1b", "expanded": None, "generated": None, "front": [{"cost": [0, 1.5]}]}
     STORE.append(record := next(iter(STORE.records().values())) | bare)
     assert STORE.records()[Run.of(record)] == record
 

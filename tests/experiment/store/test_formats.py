@@ -1,13 +1,18 @@
-"""The stored folders of each format, which earlier releases wrote, open, report and resume."""
+"""The stored folders of each format open, report and resume. Each was written by the first release of its format."""
 
 import json
+import os
 import shutil
+import sys
+from contextlib import ExitStack
+from itertools import cycle
 from pathlib import Path
 
 import pytest
 
 from objagg_cli.experiment.store import FORMAT, Store
 from tests.conftest import ROOT
+from tests.damage import DAMAGES, damaged
 
 
 def copy_of(version):
@@ -38,6 +43,21 @@ def test_a_stored_folder_opens_reports_and_resumes(objagg, version, name, runs, 
     assert f"{runs * 5 // 4} of {runs * 9 // 4} runs to do" in result.err
     assert before.items() <= store.records().items()
     assert (len(store.roadmap().queries), "costs.npy" in store.manifest()["roadmap_files"]) == (3, True)
+
+
+def test_a_stored_folder_with_an_outside_solver_opens_reports_and_resumes(objagg, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    store = Store(copy_of(3) / "third")
+    before = {run: record["front"] for run, record in store.records().items()}
+    assert (store.manifest()["format"], [run.solver for run in before]) == (3, ["objagg", "outside"])
+    assert 'class="alert"' not in Path(objagg("report", "old").out.strip()).read_text()
+
+    with ExitStack() as stack:  # the program's input is written anew
+        for path, damage in zip(sorted((store.folder / "dimacs").iterdir()), cycle(DAMAGES)):
+            stack.enter_context(damaged(path, damage))
+        (store.folder / "runs.jsonl").write_bytes((store.folder / "runs.jsonl").read_bytes()[:-20])
+        assert "1 of 2 runs to do" in objagg("run", "old/third.yaml", "--out", "old").err
+    assert {run: record["front"] for run, record in store.records().items()} == before
 
 
 def test_a_folder_of_format_1_that_an_earlier_release_marked_as_2_needs_no_edge_times(objagg):
