@@ -22,28 +22,46 @@ def read(files):
     return arcs
 
 
-def total(risks):
-    return 1 - math.prod(sorted(1 - risk for risk in risks))
+def distances_to(goal, arcs):
+    """Dijkstra's algorithm, backwards."""
+    entering, distances, queue = defaultdict(list), defaultdict(lambda: math.inf), [(0.0, goal)]
+    for tail, leaving in arcs.items():
+        for head, _, length in leaving:
+            entering[head].append((tail, length))
+    while queue:
+        distance, vertex = heapq.heappop(queue)
+        if distance < distances[vertex]:
+            distances[vertex] = distance
+            for tail, length in entering[vertex]:
+                heapq.heappush(queue, (distance + length, tail))
+    return distances
 
 
 def search(arcs, obstacles, start, goal, eps, deadline):
     """Paths leave the queue safest first, so a new solution has to be shorter than the last."""
-    queue, closed, front, best = [(0.0, 0.0, (0.0,) * obstacles, (start,))], defaultdict(list), [], math.inf
+    to_go, closed, front, best = distances_to(goal, arcs), defaultdict(list), [], math.inf
+
+    def is_useless(vertex, costs):
+        too_long = (costs[-1] + to_go[vertex]) * (1 + eps) >= best
+        return too_long or any(all(map(float.__le__, other, costs)) for other in reversed(closed[vertex]))
+
+    queue = [(0.0, 0.0, (0.0,) * (obstacles + 1), (start,))]  # costs are the worst risk per obstacle, and the length
     while queue:
         if time.perf_counter() > deadline:
             return "timeout", front
-        risk, length, worst, path = heapq.heappop(queue)
-        costs = (*worst, length)
-        if length * (1 + eps) >= best or any(all(map(float.__le__, other, costs)) for other in closed[path[-1]]):
+        risk, _, costs, path = heapq.heappop(queue)
+        if is_useless(path[-1], costs):
             continue
         closed[path[-1]].append(costs)
         if path[-1] == goal:
-            front.append({"cost": [risk, length], "path": path})
-            best = length
+            front.append({"cost": [risk, costs[-1]], "path": path})
+            best = costs[-1]
             continue
-        for head, risks, step in arcs[path[-1]]:
-            further = tuple(map(max, worst, risks))
-            heapq.heappush(queue, (total(further), length + step, further, (*path, head)))
+        for head, risks, length in arcs[path[-1]]:
+            further = (*map(max, costs, risks), costs[-1] + length)
+            if not is_useless(head, further):
+                total = 1 - math.prod(sorted(1 - risk for risk in further[:-1]))  # sorted, so that equal risks tie
+                heapq.heappush(queue, (total, further[-1] + to_go[head], further, (*path, head)))
     return "solved" if front else "unreachable", front
 
 

@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import framework, overheads, peers, plus, roads
+from bench import charging, framework, overheads, peers, plus, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -10,6 +10,7 @@ from objagg_cli.experiment import machine
 PARTS = {
     "objagg": peers.objagg,
     "baseline": peers.baseline,
+    "charging": charging.charging,
     "sums": peers.sums,
     "overheads": overheads.overheads,
     "tail": plus.tail,
@@ -28,7 +29,9 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/benchmark", description="Run it on a machine that is otherwise idle.")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all that the inputs allow")
-    parser.add_argument("--peer", type=Path, help="the paper's built C++, multiobj: for objagg, baseline, apex")
+    parser.add_argument(
+        "--peer", type=Path, help="the paper's built C++, multiobj: for objagg, baseline, charging, apex"
+    )
     parser.add_argument("--mohs", type=Path, help="Han Zhang's built C++, mohs: for sums")
     data = os.environ.get("OBJAGG_DATA", ROOT.parent / "shared/data")
     parser.add_argument("--data", type=Path, default=data, help="the reference data: for tail, rules and the peers")
@@ -36,7 +39,7 @@ def main() -> None:
     inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "algorithms": found}
-    needs |= dict.fromkeys(["objagg", "baseline", "apex"], inputs.peer)
+    needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [
             lookup("part", name, PARTS) for name in arguments.parts or PARTS if arguments.parts or needs.get(name, True)

@@ -1,7 +1,7 @@
 """How solvers are named, ordered and paired wherever they are shown."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import filterfalse, groupby, pairwise
 
 from objagg_cli.experiment.store import split_variant
 
@@ -23,6 +23,10 @@ def is_baseline(solver: str) -> bool:
     return split_variant(solver)[0].partition("-")[0] == "baseline"
 
 
+def is_outside(solver: str) -> bool:
+    return split_variant(solver)[0] not in _TITLES and not is_baseline(solver)
+
+
 def in_order(solvers: Iterable[str]) -> list[str]:
     """The distinct solvers, each before the one that improves on it."""
     places = {name: place for place, name in enumerate(_TITLES)}
@@ -36,6 +40,9 @@ def steps(solvers: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def _steps(solvers: Sequence[str]) -> list[tuple[str, str]]:
+    own = list(filterfalse(is_outside, solvers))
+    if own and len(own) < len(solvers):  # an outside solver meets the best of ours
+        return _steps(own) + [(own[-1], solver) for solver in filter(is_outside, solvers)]
     others = [solver for solver in solvers if not is_baseline(solver)]
     if not others:
         return list(pairwise(solvers))

@@ -5,7 +5,7 @@ from itertools import combinations
 import pandas as pd
 
 from objagg_cli.experiment.store import split_variant
-from objagg_cli.report.analysis.names import comparison, is_baseline, steps, title
+from objagg_cli.report.analysis.names import comparison, is_baseline, is_outside, steps, title
 from objagg_cli.report.analysis.statistics import median_time, quantile_time, speedup
 from objagg_cli.report.analysis.subjects import family
 from objagg_cli.report.results import Results
@@ -52,7 +52,7 @@ def speedups(results: Results, *, full: bool = False) -> pd.DataFrame:
     """A row per ε and a column per pair of solvers: the geometric mean, and in brackets the queries behind it."""
     solvers = results.solvers
     is_plain = sum(map(is_baseline, solvers)) <= 1 and len({split_variant(solver)[1] for solver in solvers}) == 1
-    pairs = list(combinations(solvers, 2)) if is_plain else steps(solvers)
+    pairs = [pair for pair in combinations(solvers, 2) if not is_outside(pair[0])] if is_plain else steps(solvers)
     label, claimed = _PAPER.get(family(results) or "", ("", {}))
     papers = [claimed.get(slow, "–") if fast == "objagg" else "–" for slow, fast in pairs]
     has_paper = set(papers) - {"–"}
