@@ -59,7 +59,7 @@ def check_folder(config: Config, store: Store) -> None:
 
     A change of the queries alone is left to `check_queries`, which needs the roadmap.
     """
-    if not store.exists():
+    if not store.exists() and not (store.folder / "roadmap/roadmap.json").exists():  # else its manifest is lost
         if store.is_occupied() and not store.exists():  # another run may have just made it
             raise InputError(f"{store.folder} exists and holds no results of this config. {_ADVICE}")
         return

@@ -30,7 +30,7 @@ def reproduce(seconds: float, out: Path, data: Path | None, jobs: int | None) ->
         first, rest = [*_point_robot(data), *_configs(_OTHER_CLAIMS)], _configs(_NO_CLAIMS)
         steps.check_all([*first, *rest], out, fresh=False)
         spending.first_pass(first, 0.4)
-        spending.spend("runs that can settle a claim", _OpenClaims(spending.entries))
+        spending.spend("open claims", _OpenClaims(spending.entries))
         spending.first_pass(rest, 0.8)
         spending.spend("longer timeouts", longer(spending.entries, _PAPER_TIMEOUT_S))
     experiments = [Results.read(entry.experiment.store) for entry in spending.entries]

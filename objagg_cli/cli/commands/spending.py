@@ -10,7 +10,6 @@ from objagg_cli.cli.commands.terminal import messages, progress_bar
 from objagg_cli.experiment import machine
 from objagg_cli.experiment.budget import Budget, Entry, Offer, missing
 from objagg_cli.experiment.config import Config
-from objagg_cli.units import duration
 
 
 class Spending(ExitStack):
@@ -36,20 +35,19 @@ class Spending(ExitStack):
                 continue
             steps.describe(entry.experiment, with_worst_case=False)
             seconds = (self.budget.left() - reserved) / (len(configs) - place)
-            self.spend(f"{config.folder}, short timeouts", missing(entry, seconds))
+            self.spend(str(config.folder), missing(entry, seconds))
 
     def spend(self, label: str, offer: Offer) -> None:
-        """The bar shows how much of the budget is gone."""
+        """The bar counts the seconds of the budget."""
         outcomes, total = Counter[str](), round(self.budget.seconds)
-        bar = progress_bar("s · {task.fields[outcomes]}")
+        bar = progress_bar("{task.fields[outcomes]}")
         task = bar.add_task(label, total=total, outcomes="")
         try:
-            for turn, record in self.budget.spend(offer):
+            for _, record in self.budget.spend(offer):
                 bar.start()
                 outcomes[record["status"]] += 1
                 said = ", ".join(f"{count} {status}" for status, count in outcomes.items())
-                gone = total - round(self.budget.left())
-                bar.update(task, completed=gone, outcomes=f"{said}; last timeout {duration(turn.timeout)}")
+                bar.update(task, completed=total - round(self.budget.left()), outcomes=said)
         except KeyboardInterrupt:
             messages.print(steps.INTERRUPTED)
             raise

@@ -18,8 +18,9 @@ from objagg_cli.experiment.workers.outside import Exported
 from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search import solvers
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.solvers import solve, warm_up
+from objagg_cli.search.query import Settings
 
 OUT_OF_MEMORY = 75  # the exit code of a worker that outgrew its cap
 _HEADROOM = 300e6  # bytes beyond twice the cap: an array that grows exists twice, and bounds take some too
@@ -41,7 +42,7 @@ def prepare(
         if (folder, variant) in _entrants:
             _exported(folder)
             continue
-        warm_up(_model(folder), *split_variant(variant))
+        solvers.warm_up(_model(folder), *split_variant(variant))
         # A process's first search is slower by a millisecond or two, which would all count against one solver.
         graph, (start, goal) = _model(folder).graph, _roadmap(folder).queries[0]
         answer(folder, Run(graph.ids[start], graph.name(goal), variant, 0.0), Limits(_REHEARSAL_S, math.inf))
@@ -51,11 +52,8 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
     if entrant := _entrants.get((folder, run.solver)):
         return _charged_for_all(_exported(folder).answer(entrant, run, limits), folder)
     model, roadmap, (solver, algorithm) = _model(folder), _roadmap(folder), split_variant(run.solver)
-    front = solve(
-        model,
-        model.graph.vertex(run.start),
-        None if run.goal is None else model.graph.vertex(run.goal),
-        solver,
+    settings = Settings(
+        solver=solver,
         algorithm=algorithm,
         eps=run.eps,
         eps_on=_eps_on(folder),
@@ -64,6 +62,8 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
         coordinates=roadmap.configurations if roadmap.heuristic == "euclidean" else None,
         touched=True,
     )
+    start, goal = model.graph.vertex(run.start), None if run.goal is None else model.graph.vertex(run.goal)
+    front = solvers.answer(model, start, goal, settings)
     assert front.touched is not None
     assert front.charged is not None
     (touched, touched_s), (charged, charged_s) = map(_charges(folder).of, (front.touched, front.charged))

@@ -45,8 +45,8 @@ def _majority(text: str, votes: Sequence[Vote], yes: str) -> Finding:
     """No query is left out: those that are open count against both sides."""
     count, total = Counter(vote.answer for vote in votes), len(votes)
     if total > 1:
-        text += f": {yes} on {count[True]} of {total} queries, not on {count[False]}"
-        text += f", open on {count[None]}" * bool(count[None])
+        text += f": {yes} on {count[True]} of {total} queries"
+        text += f", not on {count[False]}, open on {count[None]}" * bool(count[None])
     lacking = total // 2 + 1 - count[True], (total + 1) // 2 - count[False]
     if min(lacking) <= 0:
         return Finding(text, "reproduced" if lacking[0] <= 0 else "not reproduced")
@@ -162,7 +162,7 @@ def _to_settle(finding: Finding) -> str:
     if finding.queries == 1:
         return f". The quickest run that can settle it is {what}, {time}"
     total = duration(sum(need.seconds for need in finding.needs[: finding.queries]))
-    return f". It takes {finding.queries} more queries, and about {total} at the least. The quickest is {what}, {time}"
+    return f". It takes {finding.queries} more queries: try {total} of runs, of which the quickest is {what}, {time}"
 
 
 def table(experiments: Sequence[Results]) -> pd.DataFrame:

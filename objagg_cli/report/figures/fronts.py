@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 
 from objagg_cli.drawing.fronts import EXAMPLES, draw, grid
 from objagg_cli.drawing.style import Plate, eps_look
+from objagg_cli.report import risks
 from objagg_cli.report.results import Results
 
 _MOST_AXES = 9
@@ -14,7 +15,7 @@ T = TypeVar("T")
 
 
 def per_eps(results: Results) -> Iterator[Plate]:
-    queries, objectives = results.examples(EXAMPLES), results.objectives
+    queries, objectives = results.examples(EXAMPLES), risks.objectives(results)
     if not queries:
         return
     views = _views(queries, len(objectives))

@@ -1,9 +1,10 @@
 """The colour, marker and line of each solver."""
 
-from zlib import crc32
+from collections.abc import Sequence
 
 from objagg_cli.drawing.style import GREY
 from objagg_cli.experiment.store import split_variant
+from objagg_cli.report.analysis.names import is_outside
 
 _SOLVERS = {
     "baseline": ("#D55E00", "s"),
@@ -16,12 +17,13 @@ _SOLVERS = {
     "baseline-LMC": ("#000000", "h"),
     "baseline-LCM": ("#999999", "*"),
 }  # Okabe–Ito
-_OUTSIDE = [("#7B3294", "X"), ("#000000", "P"), ("#8C510A", "h"), ("#C51B7D", "*"), (GREY, "p")]  # by their names
+_OUTSIDE = [("#7B3294", "X"), ("#000000", "P"), ("#8C510A", "h"), ("#C51B7D", "*"), (GREY, "p")]
 
 
-def solver_look(solver: str) -> tuple[str, str]:
-    """A colour and a marker."""
-    return _SOLVERS.get(split_variant(solver)[0]) or _OUTSIDE[crc32(solver.encode()) % len(_OUTSIDE)]
+def solver_look(solver: str, among: Sequence[str] = ()) -> tuple[str, str]:
+    """A colour and a marker. An outside solver's go by its place `among` the solvers of the figure."""
+    place = sum(other < solver for other in among if is_outside(other))
+    return _SOLVERS.get(split_variant(solver)[0]) or _OUTSIDE[place % len(_OUTSIDE)]
 
 
 def line_of(solver: str) -> str:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from objagg_cli.drawing.style import GREY, Plate, new_figure, plain_log_ticks
-from objagg_cli.report.analysis.names import comparison, in_order, is_baseline, steps, title
+from objagg_cli.report.analysis.names import comparison, in_order, is_baseline, is_outside, steps, title
 from objagg_cli.report.analysis.statistics import geometric_mean, median_time, quantile_time, speedup
 from objagg_cli.report.figures.looks import line_of, solver_look
 from objagg_cli.report.figures.scatter import scatters as scatters
@@ -28,7 +28,7 @@ def against_eps(results: Results) -> Iterator[Plate]:
         caption = "Charged time against ε: the search, and the geometry that it touched."
         views.append(("runtime_charged", results.charged(), caption))
     if results.has_paper_charge:
-        caption = "The same, charged as the paper does it: ObjAgg pays only for the edges that pass its test on length."
+        caption = "Time against ε as the paper counts it: ObjAgg pays only for the edges that pass its test on length."
         views.append(("runtime_paper", results.charged(paper=True), caption))
     for name, timed, caption in views:
         columns, labels = [timed.runs[timed.runs.eps == eps] for eps in results.eps], [f"{e:g}" for e in results.eps]
@@ -42,7 +42,7 @@ def quartiles(results: Results) -> Iterator[Plate]:
     figure = new_figure(6.2, 3.8)
     axes = figure.subplots()
     for solver in results.solvers:
-        color, marker = solver_look(solver)
+        color, marker = solver_look(solver, results.solvers)
         estimates = [
             [quantile_time(results.of(solver, eps), share) for eps in results.eps] for share in (0.25, 0.5, 0.75)
         ]
@@ -80,8 +80,8 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
     figure = new_figure(max(6.2, 2.5 + 0.7 * len(columns)), 3.4 + 0.2 * len(solvers))
     axes = figure.subplots()
     series = {solver: [runs[runs.solver == solver].set_index("query") for runs in columns] for solver in solvers}
-    for i, solver in enumerate(solvers):
-        _draw_series(axes, series[solver], solver, min(0.2, 0.75 / len(solvers)) * (i - (len(solvers) - 1) / 2))
+    for solver in solvers:
+        _draw_series(axes, series[solver], solver, solvers)
     for row, (slow, fast) in enumerate(reversed(steps(solvers))):
         texts = [
             speedup(*runs).text().replace("inconclusive", "?") for runs in zip(series[slow], series[fast], strict=True)
@@ -94,7 +94,7 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
                 xycoords=("data", "axes fraction"),
                 textcoords="offset points",
                 ha="right" if x < 0 else "center",
-                color=solver_look(slow)[0],
+                color=solver_look(fast if is_outside(fast) else slow, solvers)[0],
                 fontsize=8,
             )
     axes.set(yscale="log", xlim=(-0.5, len(columns) - 0.5), xlabel=axis, ylabel=f"{clock} time (s)")
@@ -102,7 +102,9 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
     axes.grid(axis="y")
     plain_log_ticks(axes.yaxis)
     handles = [
-        Line2D([], [], color=c, marker=m, ls=line_of(s), label=title(s)) for s in solvers for c, m in [solver_look(s)]
+        Line2D([], [], color=c, marker=m, ls=line_of(s), label=title(s))
+        for s in solvers
+        for c, m in [solver_look(s, solvers)]
     ]
     if not all(runs.finished.all() for runs in columns):
         handles.append(Line2D([], [], color=GREY, marker="^", mfc="white", ls="", label="cut off: at least this"))
@@ -110,8 +112,9 @@ def _runtime_figure(columns: Sequence[pd.DataFrame], labels: Sequence[str], axis
     return figure
 
 
-def _draw_series(axes: Axes, columns: Sequence[pd.DataFrame], solver: str, offset: float) -> None:
-    color, marker = solver_look(solver)
+def _draw_series(axes: Axes, columns: Sequence[pd.DataFrame], solver: str, solvers: Sequence[str]) -> None:
+    color, marker = solver_look(solver, solvers)
+    offset = min(0.2, 0.75 / len(solvers)) * (solvers.index(solver) - (len(solvers) - 1) / 2)
     medians = [median_time(runs) for runs in columns]
     axes.plot(
         np.arange(len(columns)) + offset, [median.value for median in medians], color=color, lw=1.3, ls=line_of(solver)
@@ -137,7 +140,7 @@ def relative(results: Results) -> Iterator[Plate]:
         for axes, column in zip(panels, ("search_s", "solutions"), strict=True):
             table = solved[solved.solver == solver].pivot(index="query", columns="eps", values=column).dropna()
             if len(table) and len(table.columns) > 1 and base in table:
-                color, marker = solver_look(solver)
+                color, marker = solver_look(solver, solvers)
                 ratios = [geometric_mean(table[eps] / table[base]) for eps in table]
                 label = f"{title(solver)}, {len(table)} {'query' if len(table) == 1 else 'queries'}"
                 axes.plot(
@@ -173,7 +176,8 @@ def solved_against_time(results: Results) -> Iterator[Plate]:
         times = np.sort(runs.search_s[runs.finished].to_numpy())
         until = runs.search_s[~runs.finished].max() if len(times) < len(runs) else high
         xs, ys = [low, *times, max(until, times.max(initial=low))], [0, *range(1, len(times) + 1), len(times)]
-        axes.step(xs, ys, where="post", color=solver_look(solver)[0], ls=line_of(solver), label=title(solver))
+        color = solver_look(solver, results.solvers)[0]
+        axes.step(xs, ys, where="post", color=color, ls=line_of(solver), label=title(solver))
     axes.set(
         xscale="log", xlim=(low, high), xlabel="search time (s)", ylabel=f"queries solved, of {len(results.queries)}"
     )

@@ -12,8 +12,9 @@ import yaml
 from objagg_cli.drawing.animation import Animation
 from objagg_cli.drawing.style import Plate, save_both
 from objagg_cli.experiment.store import variant
+from objagg_cli.report import risks
 from objagg_cli.report.analysis import faults, table_files, tables
-from objagg_cli.report.figures import fronts, runtimes, scatter
+from objagg_cli.report.figures import fronts, runtimes, scatter, stated
 from objagg_cli.report.page import explorer
 from objagg_cli.report.results import Results
 from objagg_cli.search.query import DEFAULT_ALGORITHM
@@ -27,6 +28,7 @@ _VIEWS = (
     scatter.scatters,
     runtimes.relative,
     fronts.per_eps,
+    stated.against_seen,
 )
 _SPEEDUPS = (
     "Geometric means over the queries that at least one of the two finished, with a 95% bootstrap interval and their "
@@ -64,6 +66,7 @@ class Section:
     config: str = ""
     explorer: str = ""
     wrong: list[str] = field(default_factory=list)  # the fronts that cannot be trusted
+    risk: str = ""  # which kind of risk is shown
 
     def add_figures(self, plates: Iterable[Plate | Animation], out: Path) -> None:
         folder = out / self.name
@@ -83,6 +86,8 @@ def section_of(results: Results, name: str, out: Path, *, brief: bool = False) -
     scene, manifest = results.roadmap.scene, results.manifest
     section = Section(name, " ".join([scene.description, *scene.notes]), _facts(results), _alerts(results))
     section.wrong = [*faults.wrong_programs(results), *(f"The solvers disagree on {f}" for f in faults.own(results))]
+    section.risk = risks.statement(results)
+    section.alerts += risks.alerts(results)
     described = manifest["config"], {key: manifest[key] for key in ("machine", "versions")}
     section.config = "\n".join(yaml.safe_dump(part, sort_keys=False, default_flow_style=None) for part in described)
     if not brief:

@@ -2,6 +2,7 @@
 
 import gc
 import multiprocessing
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -13,6 +14,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from objagg_cli.drawing import font
 from objagg_cli.experiment.store import Store, find_stores
+from objagg_cli.experiment.workers.interrupts import children_ignoring_ctrl_c
+from objagg_cli.report import risks
 from objagg_cli.report.analysis import claims, headline, table_files
 from objagg_cli.report.figures import runtimes
 from objagg_cli.report.page.sections import Picture, Section, Table, section_of
@@ -32,6 +35,8 @@ def write_report(folder: Path, progress: Callable[[str], None] = lambda _: None,
     """Report on the experiment in `folder`, or on all those below it, in so many processes. Returns the page's path."""
     stores, out = find_stores(folder), folder / "report"
     experiments = [Results.read(store) for store in stores]
+    for results in experiments:
+        risks.warn(results)
     parts: dict[str, _Part] = {}
     lead, lead_heading = headline.lead(experiments), ""
     for name, members in groupby(
@@ -60,6 +65,7 @@ def write_report(folder: Path, progress: Callable[[str], None] = lambda _: None,
         claims=verdicts,
         suffixes=table_files.SUFFIXES,
         headline=headline.sentence(lead) if lead else "",
+        risk=risks.statement(lead) if lead else "",
         opening=_opening([section for section in sections if section.name == lead_heading]),
     )
     (out / "index.html").write_text(text, encoding="utf-8")
@@ -78,10 +84,23 @@ def _made(parts: Sequence[_Part], jobs: int) -> Iterator[Section]:
         yield from (part.make() for part in parts)
         return
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(min(jobs, len(parts)), context, gc.set_threshold, (_OBJECTS_PER_COLLECTION,)) as pool:
-        futures = {part: pool.submit(part.make) for part in sorted(parts, key=lambda part: -part.size)}
+    pool = ProcessPoolExecutor(min(jobs, len(parts)), context, gc.set_threshold, (_OBJECTS_PER_COLLECTION,))
+    try:
+        with children_ignoring_ctrl_c():
+            futures = {part: pool.submit(_with_notes, part) for part in sorted(parts, key=lambda part: -part.size)}
         for part in parts:
-            yield futures[part].result()
+            section, notes = futures[part].result()
+            for note in notes:
+                warnings.warn(note, stacklevel=1)
+            yield section
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _with_notes(part: _Part) -> tuple[Section, list[Warning | str]]:
+    """The parent gives the warnings, so that each is shown once and in the command's own form."""
+    with warnings.catch_warnings(record=True) as caught:
+        return part.make(), [each.message for each in caught]
 
 
 @font.lean()

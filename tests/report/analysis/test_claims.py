@@ -49,7 +49,7 @@ def verdicts(*experiments):
 @pytest.mark.parametrize(
     ("baseline", "objagg", "finding"),
     [
-        ((20, 80), (2, 2), ("20× at ε = 0: 10× or more on 2 of 2 queries, not on 0", "reproduced")),
+        ((20, 80), (2, 2), ("20× at ε = 0: 10× or more on 2 of 2 queries", "reproduced")),
         ((-40,), (2,), ("≥ 20× at ε = 0", "reproduced")),
         (
             (-8,),
