@@ -111,9 +111,19 @@ def least_gaps(tubes: Tubes, gaps: Floats, depths: Floats | float) -> Floats:
     distance from anything is the mean of theirs less that variance. The rest allows for curves in place of lines.
     """
     radius = tubes.outer_diameter / 2
-    sag = tubes.max_strain / radius * (depths / (rods.POINTS - 2)) ** 2 / 8
-    least: Floats = np.sqrt(np.maximum((gaps + radius) ** 2 - RESOLUTION**2 / 2, 0)) - sag - BOW - radius
+    straight = np.sqrt(np.maximum((gaps + radius) ** 2 - RESOLUTION**2 / 2, 0)) - radius
+    least: Floats = straight - _sag(tubes, depths) - BOW
     return least
+
+
+def allowance(tubes: Tubes) -> float:
+    """More than `least_gaps` ever takes off."""
+    return RESOLUTION + float(_sag(tubes, max(tubes.camera_length, tubes.snare_length))) + BOW
+
+
+def _sag(tubes: Tubes, depths: Floats | float) -> Floats | float:
+    """How far a tube can lie from the chord between two of its points, when it is bent as much as it may be."""
+    return 2 * tubes.max_strain / tubes.outer_diameter * (depths / (rods.POINTS - 2)) ** 2 / 8
 
 
 class Robot:

@@ -12,7 +12,7 @@ from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.roadmap import Heuristic, Roadmap, Scene
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import chest
-from objagg_cli.worlds.crisp.robot import RESOLUTION, CrispScenario, Robot, State, least_gaps
+from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State, allowance, least_gaps
 from objagg_cli.worlds.planning import bound, parallel
 from objagg_cli.worlds.planning.prm import NearestPrm, both_ways
 from objagg_cli.worlds.planning.queries import FurtherQueries
@@ -58,9 +58,7 @@ class CrispWorld(World):
         scenario, is_bound, (scores, risks) = self.environment.scenario, self.shadows.is_bound, self._levels()
         self.roadmap.check((len(scenario.anatomy.regions) or chest.REGIONS) + 1 + is_bound)
         clouds, widths = scenario.anatomy.load(self.random("scene")), np.maximum(scores * scenario.std, 0)
-        deepest = max(scenario.tubes.camera_length, scenario.tubes.snare_length)
-        doubt = RESOLUTION - float(least_gaps(scenario.tubes, np.zeros(1), deepest)[0])  # `least_gaps` takes off less
-        robot = Robot(scenario, clouds, float(widths[-1]) + doubt * is_bound)
+        robot = Robot(scenario, clouds, 0.0 if is_bound else float(widths[-1]))
         states, parents = self._grow(robot)
         if scenario.goal:
             _reach(robot, np.array(scenario.goal, float), states, parents)
@@ -71,6 +69,8 @@ class CrispWorld(World):
 
         tree = np.column_stack([parents[1:], np.arange(1, len(states))])
         pairs = np.unique(np.vstack([self.roadmap.connect(configurations, len(clouds) + 1), tree]), axis=0)
+        if is_bound:  # only now, since looking so far would slow the growth
+            robot.reach = float(widths[-1]) + allowance(scenario.tubes)
         gaps = np.full((len(pairs), len(clouds)), np.nan)
 
         def evaluate(part: slice) -> None:
