@@ -12,7 +12,7 @@ _KINDS = {
     "paper": "Risk here is the paper's score, which can understate the chance of a collision.",
     "bound": "Risk here is an upper bound on the chance of a collision, under the scenario's noise.",
 }
-_KNOWN_GAP = "On the bundled point12, paths that score 0 collide in up to 22% of draws."
+_KNOWN_GAP = "On the bundled point12, paths that score 0 collide in 6% to 23% of draws."
 _WORDS = {"paper": "risk score", "bound": "risk bound"}
 
 

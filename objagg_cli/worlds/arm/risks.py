@@ -30,16 +30,21 @@ class ArmShadows(Shadows):
 class PaperRisks:
     def __init__(self, scenario: ArmScenario, shadows: ArmShadows) -> None:
         scores, self._risks = shadows.levels()
-        self._arm, self.clutter = scenario.arm.arm(), scenario.clutter(scores)
+        self._arm, self._clutter = scenario.arm.arm(), scenario.clutter(scores)
         self.names, self.groups = scenario.names(), groups_of(scenario.boxes)
 
     def of(self, starts: Floats, ends: Floats) -> tuple[Floats, Words]:
         """Per motion, a risk for each of `names`, and the poses checked: negated if it meets a wall or itself."""
-        untouched, checked = sweep(self._arm, self.clutter, starts, ends)
+        untouched, checked = sweep(self._arm, self._clutter, starts, ends)
         return np.append(self._risks, 0.0)[untouched], checked
 
+    def safety(self, poses: Floats) -> tuple[Floats, Words]:
+        """Per pose, a number that is higher for a safer one, and the poses checked."""
+        untouched, checked = sweep(self._arm, self._clutter, poses, poses)
+        return untouched.sum(axis=1).astype(float), checked
+
     def drawn(self) -> list[Shadow]:
-        return shadows_of(self.names, self.clutter.shadows[self.clutter.walls :], self._risks)
+        return shadows_of(self.names, self._clutter.shadows[self._clutter.walls :], self._risks)
 
 
 class BoundRisks:
@@ -49,12 +54,12 @@ class BoundRisks:
 
     def __init__(self, scenario: ArmScenario, shadows: ArmShadows) -> None:
         self._ladder, count, self._boxes = bound.shifting(shadows), shadows.sectors, scenario.names()
-        self._arm, self.clutter = scenario.arm.arm(), scenario.clutter(self._ladder.scores)
-        self._risks, walls = self._ladder.risks(1 / count), self.clutter.walls
-        self._walls = Clutter(self.clutter.shadows[:walls], self.clutter.tolerances[:walls], walls)
+        self._arm, clutter = scenario.arm.arm(), scenario.clutter(self._ladder.scores)
+        self._risks, walls = self._ladder.risks(1 / count), clutter.walls
+        self._walls = Clutter(clutter.shadows[:walls], clutter.tolerances[:walls], walls)
         rows = np.reshape([(box.center, box.size, box.std) for box in scenario.boxes], (-1, 3, 2)).astype(float)
         centers, sizes, stds = rows.transpose(1, 0, 2).copy()
-        tolerances, rays = self.clutter.tolerances[walls:], sectors.rays(count)
+        tolerances, rays = clutter.tolerances[walls:], sectors.rays(count)
         self._shapes = sectors.Boxes(centers, sizes / 2, stds, tolerances, self._ladder.scores, rays)
         towards = [f" towards {360 * k / count:.0f}°" * (count > 1) for k in range(count)]
         self.names = [name + direction for name in self._boxes for direction in towards]
@@ -71,6 +76,10 @@ class BoundRisks:
         risks[free] = self._risks[missed].reshape(len(missed), len(self.names))
         checked[free] += more
         return risks, checked
+
+    def safety(self, poses: Floats) -> tuple[Floats, Words]:
+        risks, checked = self.of(poses, poses)
+        return (1 - risks).prod(axis=1), checked
 
     def drawn(self) -> list[Shadow]:
         """With all sectors together: each box, widened by an ellipse."""

@@ -45,7 +45,7 @@ class ArmWorld(World):
         scenario, is_bound = self.environment.scenario, self.shadows.is_bound
         risks = (BoundRisks if is_bound else PaperRisks)(scenario, self.shadows)
         self.roadmap.check(len(risks.names) + 1 + is_bound)
-        arm, clutter = scenario.arm.arm(), risks.clutter
+        arm = scenario.arm.arm()
         given = [_free(scenario, "start", np.radians(scenario.start))]
         if scenario.goal.tip:
             _check_target(scenario, np.array(scenario.goal.tip))
@@ -53,7 +53,7 @@ class ArmWorld(World):
             given.append(_free(scenario, "goal", np.radians(scenario.goal.angles or [])))
         poses = np.vstack([*given, self._sample(arm)])
         if scenario.goal.tip:
-            poses = np.vstack([poses[:1], _reaching(scenario, clutter, poses), poses[1:]])
+            poses = np.vstack([poses[:1], _reaching(scenario, risks, poses), poses[1:]])
 
         pairs = self.roadmap.connect(poses, len(risks.names) + 1)
         costs, checked = np.empty((len(pairs), len(risks.names))), np.empty(len(pairs), np.int64)
@@ -147,7 +147,7 @@ def _check_target(scenario: ArmScenario, tip: Floats) -> None:
             raise InputError(f"{SCENARIO}: the goal is unreachable: it lies in the wall at {list(wall.center)}")
 
 
-def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
+def _reaching(scenario: ArmScenario, risks: PaperRisks | BoundRisks, poses: Floats) -> Floats:
     """Free poses with the tip on the goal, by inverse kinematics from the nearest of `poses`. The safest is first."""
     from scipy.optimize import least_squares  # every worker loads this module, and would wait for that one
 
@@ -155,10 +155,10 @@ def _reaching(scenario: ArmScenario, clutter: Clutter, poses: Floats) -> Floats:
     nearest = np.argsort(np.linalg.norm(joints(arm, poses)[:, -1] - target, axis=1), kind="stable")[:_SEEDS]
     fits = [least_squares(lambda pose: joints(arm, pose)[-1] - target, seed, bounds=limits) for seed in poses[nearest]]
     found = np.reshape([fit.x for fit in fits if np.abs(fit.fun).max() < 1e-6 * arm.links.sum()], (-1, len(arm.links)))
-    untouched, checked = sweep(arm, clutter, found, found)
+    safety, checked = risks.safety(found)
     if not (checked > 0).any():
         why = "touches a wall or itself" if len(found) else "breaks a joint's limit"
         raise InputError(
             f"{SCENARIO}: the goal is unreachable: every pose found with its tip at {target.tolist()} {why}"
         )
-    return found[checked > 0][np.argsort(-untouched[checked > 0].sum(axis=1), kind="stable")]
+    return found[checked > 0][np.argsort(-safety[checked > 0], kind="stable")]
