@@ -25,12 +25,7 @@ from objagg_cli.errors import InputError, unknown
 from objagg_cli.formats.text import read_text
 
 M = TypeVar("M", bound=BaseModel)
-_NESTING: dict[type, int] = {
-    yaml.SequenceStartEvent: 1,
-    yaml.MappingStartEvent: 1,
-    yaml.SequenceEndEvent: -1,
-    yaml.MappingEndEvent: -1,
-}
+_ROW = "\ue000"  # a character for private use
 
 
 class _Loader(yaml.SafeLoader):
@@ -223,16 +218,22 @@ def parse_value(text: str, source: str, *, numbered: bool = False) -> Any:
 
 
 def _check_length(text: str, source: str) -> None:
-    """Count the values with libyaml, which takes a fiftieth of the time that reading them would."""
+    """Count the values of a long text with libyaml, since reading a million of them takes most of a minute.
+
+    A row of plain items first becomes one item that says how many they were. In a comment or a string it is not seen.
+    """
     if len(text) <= limits.YAML_VALUES or not yaml.__with_libyaml__:
         return
-    parser, count, depth = yaml.CSafeLoader(text), 0, 0
+    short = re.sub(r"(?:, *[\w.+-]+(?=,)){2,}+", lambda row: f",{_ROW}{row[0].count(',')}", text.replace(_ROW, "x"))
+    count = depth = 0
     with suppress(yaml.YAMLError):  # the reading itself will say
-        for event in map(type, iter(parser.get_event, None)):
-            if event is yaml.ScalarEvent:
-                count += 1
-            elif step := _NESTING.get(event):
-                count, depth = count + (step > 0), depth + step
+        for event in yaml.parse(short, yaml.CSafeLoader):
+            if isinstance(event, yaml.ScalarEvent):
+                count += int(event.value[1:]) if event.value[:1] == _ROW and event.value[1:].isdecimal() else 1
+            elif isinstance(event, yaml.CollectionStartEvent):
+                count, depth = count + 1, depth + 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
             if count > limits.YAML_VALUES or depth > limits.YAML_DEPTH:
                 break
     limits.check(count, limits.YAML_VALUES, source, "values")
