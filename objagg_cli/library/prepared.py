@@ -14,6 +14,7 @@ from objagg_cli.formats.graphs import in_memory
 from objagg_cli.formats.graphs.notes import warn_of_strays
 from objagg_cli.formats.graphs.read import Loaded, load, read_for
 from objagg_cli.formats.graphs.selection import Selection
+from objagg_cli.formats.maps.read import is_map_object
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.front import Front
 from objagg_cli.library.raster import Cells
@@ -136,6 +137,8 @@ def prepare(
     ends: Sequence[str] | None = None,
     node_costs: bool = False,
     parameters: Mapping[str, float] | None = None,
+    drivable: bool = False,
+    min_paved: float | None = None,
 ) -> Prepared:
     """Index a graph under a model: networkx's, a DataFrame, a path, a list of edges, arrays, or sparse matrices.
 
@@ -145,6 +148,14 @@ def prepare(
         raise InputError(f"model is {model!r}; expected a name such as 'risk', or a Model")
     kind = find_model(model, parameters) if isinstance(model, str) else model_class(model, parameters)
     selection = Selection(columns, length_column, ends, node_costs, choose=kind.choose_columns)
+    if is_map_object(graph, kind.name):
+        from objagg_cli.library.maps import PreparedMap  # its libraries take long to load
+
+        refused = {"columns": selection.columns, "length_column": length_column, "ends": ends, "groups": groups}
+        flags = {"undirected": undirected, "safety": safety, "node_costs": node_costs}
+        return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **flags, **refused)
+    if drivable or min_paved is not None:
+        raise InputError("drivable and min_paved need a map's file or a graph from OSMnx, with model='roads'")
     paths = _paths(graph)
     origin = paths[0] if paths else in_memory.ORIGIN
     edges = read_for(kind, paths, selection) if paths else in_memory.read(graph, selection.columns, selection)[0]
@@ -174,6 +185,8 @@ def solve(
     ends: Sequence[str] | None = None,
     node_costs: bool = False,
     parameters: Mapping[str, float] | None = None,
+    drivable: bool = False,
+    min_paved: float | None = None,
     **options: Any,
 ) -> Front:
     """`prepare` the graph and answer one query. `options` are those of `Prepared.solve`."""
@@ -188,5 +201,7 @@ def solve(
         ends=ends,
         node_costs=node_costs,
         parameters=parameters,
+        drivable=drivable,
+        min_paved=min_paved,
     )
     return prepared.solve(start, goal, **options)

@@ -26,7 +26,6 @@ from objagg_cli.search.models.risk.groups import GroupedRiskModel
 READERS: dict[str, Callable[[Sequence[Path]], Edges]] = {
     ".gr": dimacs.read,
     ".dimacs": dimacs.read,
-    ".grid": dimacs.read,
 }
 _READERS_BY_NAME = {  # these, like edge lists, skip the columns that a model does not take
     ".graphml": graphml.read,

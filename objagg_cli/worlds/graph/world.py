@@ -69,7 +69,7 @@ class GraphWorld(World):
 
     def build(self) -> Roadmap:
         given = self.environment
-        kind, times_file = find_model(self.model or given.model), given.times_file()
+        kind, times_file = find_model(self.model or given.model, self.parameters), given.times_file()
         if given.node_costs and (given.edge_times or kind.has_free_end):
             raise InputError("environment: in an experiment, node_costs goes with neither edge_times nor inspection")
         column = "" if times_file else given.edge_times or ""
