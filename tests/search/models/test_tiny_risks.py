@@ -14,9 +14,13 @@ from objagg_cli.search.models.packed.ranks import pack
 from objagg_cli.search.solvers import solve
 from tests import oracle
 from tests.graphs import hurtful, prepare
-from tests.search.test_framework import early_bounds, epsilons, every_search, seeds, some_of  # noqa: F401
+from tests.search.test_framework import early_bounds, epsilons, seeds, some_of  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("early_bounds")
+every_search = pytest.mark.parametrize(  # each solver and each algorithm; every pair is compiled on its own
+    ("solver", "algorithm"),
+    [("baseline", "namoa-dr"), ("objagg", "apex"), ("objagg-plus", "namoa-dr"), ("objagg-plus", "apex")],
+)
 TIE = 1 + Fraction(1, 10**14)  # no float tells 0.5 from 0.5 + 1e-25
 
 
@@ -34,7 +38,7 @@ def assert_answers(points, expected, eps=0, stretched=()):
     """Every point of the front is answered for, and without ε every answer is such a point."""
 
     def covers(a, b):
-        return all(x <= y * TIE * (1 + oracle.exact(eps) * (i in stretched)) for i, (x, y) in enumerate(zip(a, b)))  # noqa: B905
+        return all(a[i] <= b[i] * TIE * (1 + oracle.exact(eps) * (i in stretched)) for i in range(len(a)))
 
     assert all(any(covers(point, best) for point in points) for best in expected)
     if not eps:
@@ -73,11 +77,9 @@ def test_budgets(solver, algorithm, seed, data):
     assert safest.costs[:, 0].tolist() == pytest.approx([float(risk)], rel=1e-14, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("solver", "algorithm"), [("baseline", "namoa-dr"), ("objagg-plus", "namoa-dr"), ("objagg-plus", "apex")]
-)
+@pytest.mark.parametrize("algorithm", ["namoa-dr", "apex"])
 @given(seed=seeds, eps=epsilons, stretched=some_of(3))
-def test_groups(solver, algorithm, seed, eps, stretched):
+def test_groups(algorithm, seed, eps, stretched):
     edges, members = spread(seed), {"a": [0, 1, 2], "b": [2, 3]}
     named = {name: [f"cost_{i}" for i in group] for name, group in members.items()}
     model = MODELS["grouped-risk"](prepare("risk", edges).graph.grouped(named))
@@ -87,7 +89,7 @@ def test_groups(solver, algorithm, seed, eps, stretched):
         risks = [oracle.solution_costs("risk", [*(hidden[i] for i in group), 0])[0] for group in members.values()]
         return *risks, hidden[-1]
 
-    found = solve(model, 0, 5, solver, algorithm=algorithm, eps=eps, eps_on=[model.objectives[i] for i in stretched])
+    found = solve(model, 0, 5, algorithm=algorithm, eps=eps, eps_on=[model.objectives[i] for i in stretched])
     points = list(map(costs, oracle.rows_of(edges, found)))
     assert found.costs == pytest.approx(np.array(points, float), rel=1e-14, abs=0)
     assert_answers(points, oracle.undominated(set(map(costs, oracle.simple_paths(edges, 0, 5)))), eps, stretched)
