@@ -47,6 +47,9 @@ class MapFront(Front):
     def path_edges(self) -> list[list[Hashable]]:
         return [list(pairwise(path)) for path in self.paths]
 
+    def _nodes(self, place: int) -> list[Hashable]:
+        return list(self.trips.path(self.start, self.edges[place], self.listed))
+
     def record(self, *, edges: bool = False) -> dict[str, Any]:
         return self.trips.annotated(super().record(edges=edges), self, 0, self.listed)
 
@@ -71,13 +74,14 @@ class PreparedMap(Prepared):
             raise InputError(f"{given[0]} does not apply to a map, whose costs come from its roads")
         self._kind, self._min_paved = kind, checked_min_paved(min_paved, "min_paved")
         if is_file:
-            road_map = read_map(Path(source), Overrides(), drivable=drivable)
+            road_map = read_map(Path(source).expanduser(), Overrides(), drivable=drivable)
         else:
             road_map = osmnx.from_graph(source, "the graph", Overrides(), drivable=drivable)
         self._map = road_map.undirected() if undirected else road_map
         self._own = None if is_file else np.isin(road_map.ids, list(map(int, source)))
+        self.account = road_map.summary()
         if road_map.guessed.any():
-            warnings.warn(road_map.summary(), InputWarning, stacklevel=3)
+            warnings.warn(self.account, InputWarning, stacklevel=3)
         if self._min_paved and not drivable:
             warnings.warn(NO_U_TURNS, InputWarning, stacklevel=3)
 
@@ -89,6 +93,6 @@ class PreparedMap(Prepared):
         trips = Trips.on(self._map, [(finder.spot(start), finder.spot(goal))], self._min_paved)
         graph = trips.network.graph
         self.model = self._kind(replace(graph, ids=range(len(graph.ids))))  # a node can be several vertices
-        front = Prepared(self.model, range(len(graph.source))).solve(*trips.pairs[0], **options)
+        front = Prepared(self.model, ()).solve(*trips.pairs[0], **options)
         parts: dict[str, Any] = {part.name: getattr(front, part.name) for part in fields(front)} | {"graph": graph}
         return MapFront(**parts, trips=trips, listed=self._own)

@@ -90,7 +90,7 @@ def drivable(_: Inputs) -> None:
         "5 searches",
         "peak",
         "paths",
-        "time, against the first row",
+        "all time, against the first row",
         "of searches alone",
         "peak",
     ]

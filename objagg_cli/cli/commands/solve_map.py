@@ -1,6 +1,6 @@
 """`objagg solve` on a map."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -34,9 +34,16 @@ class MapJob:
             raise InputError("--geojson, --gpx and --html need a map, and the roads model")
         if request.groups:
             raise InputError(f"--group applies to risks, and {request.files[0]} is a map")
-        options = {"safety": request.safety, "undirected": request.undirected, "drivable": request.drivable}
-        min_paved = checked_min_paved(request.min_paved, "--min-paved")
-        return cls.read(request.files, request.model, request.queries.on, min_paved=min_paved, **options)
+        return cls.read(
+            request.files,
+            request.model,
+            request.queries.on,
+            safety=request.safety,
+            undirected=request.undirected,
+            drivable=request.drivable,
+            min_paved=checked_min_paved(request.min_paved, "--min-paved"),
+            parameters=request.parameters,
+        )
 
     @classmethod
     def read(
@@ -49,11 +56,12 @@ class MapJob:
         undirected: bool,
         drivable: bool = False,
         min_paved: float = 0.0,
+        parameters: Mapping[str, float] | None = None,
     ) -> "MapJob":
         """`ends` gives the queries once it is told how to find a node."""
         if len(files) > 1:
             raise InputError(f"{files[1]}: a map is one file, and {files[0]} is already given; merge them first")
-        kind = find_model(model)
+        kind = find_model(model, parameters)
         check_model(kind, files[0], "--model roads")
         if safety:
             raise InputError(f"{files[0]} is a map, which has no risks; use --model roads, without --safety")

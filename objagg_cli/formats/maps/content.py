@@ -19,7 +19,7 @@ _MARKS = {  # in the order in which they are tried
     "o5m": rb"\A\xff\xe0\x04o5m2",
     "zip": rb"\APK\x03\x04",
     "json": rb'(?s)\A\W{0,40}\{.*"(elements|features|Feature|FeatureCollection)"',
-    "html": rb"(?i)\A\W*(\?xml[^>]*>\W*)?(!doctype html|html)\b",
+    "html": rb"(?i)\A\W*(\?xml[^>]*>\s*)?<(!doctype html|html)\b",
     "change": rb"<osmChange\b|<action type=",
     "xml": rb"<osm\b",
     "graphml": rb"<graphml\b",

@@ -23,6 +23,7 @@ from objagg_cli.formats.maps.road_tags import Overrides
 from objagg_cli.search.labels.words import Words
 
 _CHUNK = 1 << 22
+_REMARK = 4096  # bytes, at most
 _KINDS = ("node", "way", "relation")
 _IDS = [re.compile(rb"<%b\s(?:[^>]*?\s)??id=.(-?\d{1,18})" % kind.encode()) for kind in _KINDS]
 _UNUSUAL = [re.compile(mark) for mark in (rb"action=.delete", rb"visible=.false", rb"<nd [^>]*lat=", rb"<center\b")]
@@ -60,10 +61,10 @@ def _is_plain_xml(path: Path) -> bool:
         while chunk := file.read(_CHUNK):
             chunk = chunk.replace(b"\0", b"")
             text, mark, rest = (rest[-_CHUNK:] + chunk).rpartition(b"<")
-            rest, end = mark + rest, (end + chunk)[-_CHUNK:]
+            rest, end = mark + rest, end[-_REMARK:] + chunk
             if b"<!ENTITY" in text:
                 raise InputError(f"{path}: it declares XML entities, which can expand without bound; a map needs none")
-            if said := remark(text) or remark(end):
+            if said := remark(end):
                 raise content.cut_off(path, said)
             is_plain = is_plain and not any(mark.search(text) for mark in _UNUSUAL)
             for found, pattern in zip(ids, _IDS, strict=True):

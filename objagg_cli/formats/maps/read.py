@@ -36,7 +36,7 @@ def is_map(path: Path, model: str = "roads") -> bool:
 def is_map_object(source: Any, model: str = "roads") -> bool:
     """Whether it is a map's path, or a graph from OSMnx. One whose edges have `paved` is a graph like any other."""
     if isinstance(source, str | os.PathLike):
-        return is_map(Path(source), model)
+        return is_map(Path(source).expanduser(), model)
     if model != "roads" or not isinstance(getattr(source, "graph", None), dict) or "crs" not in source.graph:
         return False
     names = {str(name).casefold() for *_, attributes in source.edges(data=True) for name in attributes}
