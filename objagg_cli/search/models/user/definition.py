@@ -13,7 +13,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeAlias
 
-import cloudpickle  # type: ignore[import-untyped, unused-ignore]
+import cloudpickle
 
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.models.user.snapshot import snapshot

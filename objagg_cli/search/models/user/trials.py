@@ -1,6 +1,7 @@
 """Tries a compiled model on every edge of the graph, so that a rule that breaks on a single edge is found.
 
-Each round gives every vertex the hidden costs of some walk that ends there, and that is one edge longer.
+Each round gives every vertex the hidden costs of some walk that ends there, and that is one edge longer. A large graph
+gets few rounds, so some long walks look for rules that start late.
 """
 
 from contextlib import suppress
@@ -14,7 +15,8 @@ from objagg_cli.search.models.user.program import Program
 from objagg_cli.search.models.user.rules import SLACK
 from objagg_cli.search.models.user.samples import CallError, Examiner
 
-_CALLS, _FEWEST_ROUNDS, _MOST_ROUNDS = 300_000, 3, 100
+_CALLS, _FEWEST_ROUNDS, _MOST_ROUNDS = 300_000, 3, 50
+_WALKS, _STEPS = 100, 500
 _SUSPECTS = 3  # per round and rule; Python has the last word on each, and may round differently
 
 
@@ -35,18 +37,42 @@ def try_every_edge(examiner: Examiner, program: Program, layout: Layout, *, for_
             for edge in _first(allowed & counts & _worse(program.aggregate(hoped)[0], costs)):
                 with suppress(CallError):
                     examiner.check_walk([edge], layout.decode(np.array([before[edge], after[edge]])))
-        _check_order(examiner, program, layout, before, others)
+        _check_order(examiner, program, layout, before, others, np.arange(len(before)))
         taken = random.permutation(np.flatnonzero(allowed))
         states[graph.target[taken]] = after[taken]
         anywhere = states[random.integers(len(states), size=len(before))]
         others = np.where(random.random((len(before), 1)) < 0.5, before, anywhere)
+    if len(graph.source):
+        states, edges = _long_walks(examiner, program, layout, random)
+        later, width = states[1:].reshape(-1, layout.width), layout.width
+        for earlier in (states[:-1], random.permutation(states[:-1], axis=1)):
+            _check_order(examiner, program, layout, later, earlier.reshape(-1, width), edges[1:].ravel())
 
 
-def _check_order(examiner: Examiner, program: Program, layout: Layout, some: Words, others: Words) -> None:
-    """Each has a row per edge. Where one of the two dominates the other, it must go on doing so."""
+def _long_walks(
+    examiner: Examiner, program: Program, layout: Layout, random: np.random.Generator
+) -> tuple[Words, Words]:
+    """Per step and walk, the hidden costs and the edge that comes next. A walk that cannot go on begins anew."""
+    graph, arcs, start = examiner.graph, examiner.graph.forward, layout.encode(examiner.roles.start)
+    edges = random.integers(len(graph.source), size=(min(_STEPS, 2 * len(graph.source)), _WALKS))
+    states = np.tile(start, (*edges.shape, 1))
+    for step in range(1, len(edges)):
+        after, allowed = program.extend(states[step - 1], graph.costs[edges[step - 1]])
+        heads = graph.target[edges[step - 1]]
+        going = np.flatnonzero(allowed & (arcs.first[heads] < arcs.first[heads + 1]))
+        edges[step, going] = arcs.edge[random.integers(arcs.first[heads[going]], arcs.first[heads[going] + 1])]
+        states[step, going] = after[going]
+    return states, edges
+
+
+def _check_order(
+    examiner: Examiner, program: Program, layout: Layout, some: Words, others: Words, edges: Words
+) -> None:
+    """Each has a row for each of `edges`. Where one of the two dominates the other, it must go on doing so."""
     low, high = np.minimum(some, others), np.maximum(some, others)
-    edges = np.flatnonzero((low == some).all(axis=1) != (low == others).all(axis=1))
-    low, high, costs = low[edges], high[edges], examiner.graph.costs[edges]
+    ordered = (low == some).all(axis=1) != (low == others).all(axis=1)
+    low, high, edges = low[ordered], high[ordered], edges[ordered]
+    costs = examiner.graph.costs[edges]
     (first, first_allowed), (second, second_allowed) = program.extend(low, costs), program.extend(high, costs)
     for i in _first(second_allowed & (~first_allowed | _worse(first, second))):
         with suppress(CallError):

@@ -170,6 +170,15 @@ def test_an_order_that_breaks_on_one_edge_is_named():
         model_class(Model(bonus, ends))(prepare("sum", edges).graph)
 
 
+def test_an_order_that_breaks_late_on_a_large_graph_is_found():
+    def loyal(hidden, edge):
+        return hidden[0], hidden[1] + 1, hidden[2] + (edge[2] if hidden[1] < 200 else 0)
+
+    edges = [(v, v + 1, (0, 0, 1 + v * v % 7)) for v in range(20_000)]
+    with pytest.raises(InputError, match=r"extend is not monotone: \(0, 199, "):
+        model_class(Model(loyal, ends))(prepare("sum", edges).graph)
+
+
 def discharge(hidden, edge, capacity):
     noise, used, length = hidden
     used = 0.0 if edge[1] == 3 else used + edge[2]
@@ -268,7 +277,7 @@ def test_a_mode_that_is_not_declared_is_refused():
 
 
 def opaque(hidden, edge):
-    return hidden[0] + math.erf(edge[0]) // 0.25, hidden[1], hidden[2] + edge[2]
+    return hidden[0] + len(range(0, int(edge[0]), 2)), hidden[1], hidden[2] + edge[2]
 
 
 def test_the_users_word_stands_in_for_a_proof():

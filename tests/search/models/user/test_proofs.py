@@ -41,7 +41,7 @@ def with_a_branch(h, e):
 
 def guarded(h, e):
     try:
-        return h[0] - math.erf(e[0])
+        return h[0] - len(range(int(e[2])))
     except Exception:
         return h[0]
 
@@ -58,6 +58,9 @@ def guarded(h, e):
         lambda h, e: min(h[0] + e[2], 40),
         lambda h, e: 40 if h[0] + e[2] > 40 else h[0] + e[2],
         lambda h, e: h[0] * (1 + e[0]),
+        lambda h, e: h[0] * (1 + h[1]),
+        lambda h, e: h[0] + np.abs(h[1] - e[1]) + np.square(h[1]),
+        lambda h, e: h[0] + math.erf(e[0]) + np.arcsinh(e[1]) + np.interp(h[1], (0, 9), RATES),
         lambda h, e: (
             h[0] + e[0] * math.exp(-h[1]) + np.sqrt(h[1]) / (1 + e[2]) + (h[1] - 3) ** 2 + h[1] // 2 + h[1] % 3
         ),
@@ -79,6 +82,9 @@ def test_a_cost_that_never_falls(step):
         lambda h, e: min(h[0], 1e9) + e[2] * (h[0] < 2e9),
         lambda h, e: 1 - (1 - h[0]) * (1 - e[2]),
         lambda h, e: h[0] + math.sin(h[2]),
+        lambda h, e: h[0] + math.erf(e[0] - 0.1),
+        lambda h, e: h[0] + math.erf(9 - h[1]),
+        lambda h, e: h[0] * (0.5 + h[1]),
         lambda h, e: h[0] - 1 if isinstance(h[0], float) else h[0],
         lambda h, e: h[0] + (-1 if ~(e[0] > 9) == 1 else 0),
         lambda h, e: h[0] + 1 - np.random.randint(3),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,11 @@ class Claims:
         self._roles, self._costs, count = roles, costs, len(roles.start)
         self._anywhere: list[Range] = [(0.0, math.inf)] * count
         self._totals = branches(model.aggregate, count, 0, roles.costs)
-        steps = branches(model.extend, count, costs.shape[1], count)
-        with np.errstate(all="ignore"):
-            self._steps = steps and [s for s in steps if Ranges(costs, self._anywhere, s.conditions).possible().any()]
+        self._steps = branches(model.extend, count, costs.shape[1], count)
+        with np.errstate(all="ignore"), suppress(RecursionError):
+            self._steps = self._steps and [
+                step for step in self._steps if Ranges(costs, self._anywhere, step.conditions).possible().any()
+            ]
         self._allowed = [step for step in self._steps or () if not roles.bars(_numbers(step.results))]
 
     def same_as(self, cost: int) -> int | None:

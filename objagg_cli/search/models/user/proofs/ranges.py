@@ -3,14 +3,14 @@
 A value here is one number that holds for every edge, or an array with a number per edge.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from objagg_cli.search.labels.words import Floats
-from objagg_cli.search.models.user.proofs.terms import OPERATIONS, RISING, WAVES, Condition, Term
+from objagg_cli.search.models.user.proofs.terms import OPERATIONS, RISING, WAVES, Condition, Term, number
 
 Range: TypeAlias = tuple[Any, Any]
 Sum: TypeAlias = dict[Term | None, Any]  # a factor for each part that is not linear, and under None the rest
@@ -33,6 +33,18 @@ def _where(holds: Any, known: Range) -> Range:
 
 def _added(a: Sum, b: Sum, sign: int = 1) -> Sum:
     return {part: a.get(part, 0.0) + sign * b.get(part, 0.0) for part in a | b}
+
+
+def _for_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
+    """It gives NaN where the function fails, as it may on an edge that takes another branch."""
+
+    def attempt(*values: float) -> float:
+        try:
+            return float(function(*values))
+        except (ArithmeticError, TypeError, ValueError):
+            return np.nan
+
+    return np.vectorize(attempt, otypes=[float])
 
 
 class Ranges:
@@ -68,6 +80,10 @@ class Ranges:
             ways += [pairs] if b.kind == "maximum" else [[pair] for pair in pairs]
         if a.kind == b.kind and a.kind in ("add", *RISING):
             ways.append(list(zip(a.parts, b.parts, strict=True)))
+        if a.kind == "multiply" and b in a.parts:
+            ways.append([(b, number(0)), (a.parts[a.parts[0] is b], number(1))])
+        if b.kind == "multiply" and a in b.parts:
+            ways.append([(a, number(0)), (number(1), b.parts[b.parts[0] is a])])
         certain: Any = np.False_
         for way in ways:
             certain = certain | reduce(np.logical_and, (self.at_least(*pair) for pair in way))
@@ -91,7 +107,8 @@ class Ranges:
     def _known(self, formula: Term) -> Any:
         if formula.kind in ("number", "edge"):
             return np.float64(formula.detail) if formula.kind == "number" else self._costs[:, formula.detail]
-        return OPERATIONS[formula.kind](*(self.of(part)[0] for part in formula.parts))
+        function = _for_arrays(formula.detail) if formula.kind == "call" else OPERATIONS[formula.kind]
+        return function(*(self.of(part)[0] for part in formula.parts))
 
     def _as_sum(self, formula: Term) -> Sum:
         if formula.is_known:
@@ -122,6 +139,8 @@ class Ranges:
         kind, ranges = formula.kind, [self.of(part) for part in formula.parts]
         if kind == "hidden":
             return self._limits[int(formula.detail)]
+        if kind == "call":
+            return -np.inf, np.inf
         if kind == "item":
             return formula.detail[0], formula.detail[1]
         if kind in ("maximum", "minimum", *RISING):

@@ -19,9 +19,9 @@ OPERATIONS: dict[str, Callable[..., Any]] = {name: getattr(np, name) for name in
 class Term:
     """Equal formulas are one object, so `is` compares them."""
 
-    kind: str  # one of OPERATIONS, or else: number, hidden, edge, item (of a table)
+    kind: str  # one of OPERATIONS, or else: number, hidden, edge, item (of a table), call (of another function)
     parts: tuple["Term", ...]
-    detail: Any  # the number, the place, or a table's least and greatest item and its identity
+    detail: Any  # the number, the place, a table's least and greatest item and its identity, or the function
     reads: frozenset[int]  # the places of the hidden costs in it
     is_known: bool  # whether the edge alone gives its value
 

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial, reduce
-from types import FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,13 @@ def _apply(kind: str, *values: Any) -> Any:
     if len(values) != OPERATIONS[kind].nin:  # type: ignore[attr-defined]
         raise TypeError(kind)
     return Symbol(term(kind, *map(_term_of, values)))
+
+
+def _call(function: Any, *values: Any) -> Any:
+    """A function of numbers, of which nothing is known but that it depends on its arguments alone."""
+    if not any(isinstance(value, Symbol) for value in values):
+        return function(*values)
+    return Symbol(term("call", *map(_term_of, values), detail=function))
 
 
 def _compare(sign: str, left: Any, right: Any) -> bool:
@@ -154,6 +161,14 @@ def _of_objects(make: Callable[..., Any], *arguments: Any, dtype: Any = None) ->
     return make(arguments[0], dtype)
 
 
+def _interpolated(x: Any, points: Any, values: Any) -> Any:
+    """Like a table's item, it lies between the least and the greatest of the values."""
+    points, values = np.array(points, float), np.array(values, float)
+    if not isinstance(x, Symbol):
+        return np.interp(x, points, values)
+    return Symbol(term("item", x.term, detail=(values.min(), values.max(), points.tobytes(), values.tobytes())))
+
+
 _STAND_INS: dict[Any, Any] = {
     **{function: np.frompyfunc(partial(_apply, kind), function.nin, 1) for kind, function in OPERATIONS.items()},  # type: ignore[attr-defined]
     **{getattr(math, kind): partial(_apply, kind) for kind in OPERATIONS if kind != "remainder" and kind in dir(math)},
@@ -161,9 +176,11 @@ _STAND_INS: dict[Any, Any] = {
     min: partial(_extreme, "minimum"),
     **{function: partial(_of_objects, function) for function in (np.array, np.zeros, np.ones)},
     **dict.fromkeys((isinstance, type, hasattr, getattr, str, repr, id, np.random)),  # they could tell a symbol apart
+    **{function: function for function in (np.subtract, np.negative, np.absolute, np.square)},  # by operators
     np.empty: partial(_of_objects, np.zeros),
     np.max: lambda values: _extreme("maximum", np.ravel(values)),
     np.min: lambda values: _extreme("minimum", np.ravel(values)),
+    np.interp: _interpolated,
     math.pow: operator.pow,
     math.fabs: abs,
     math.atan: partial(_apply, "arctan"),
@@ -181,6 +198,10 @@ def _stand_in(value: Any) -> Any:
         return _Tuple(value)
     if (callable(value) or isinstance(value, ModuleType)) and value in _STAND_INS:
         return _STAND_INS[value]
+    if isinstance(value, np.ufunc) and value.nout == 1 and not value.signature:
+        return np.frompyfunc(partial(_call, value), value.nin, 1)
+    if isinstance(value, BuiltinFunctionType) and value.__module__ == "math":
+        return partial(_call, value)
     return _Library(value) if isinstance(value, ModuleType) else value
 
 
