@@ -22,7 +22,7 @@ def solve(
         Option(
             "--to",
             metavar="ID",
-            help="The goal; repeat it for any of several. Without it, an inspection ends anywhere.",
+            help="The goal, or any of ID,ID. Without it, an inspection ends anywhere.",
         ),
     ] = None,
     queries: Annotated[Path | None, Option(metavar="FILE", help="A file of start,goal lines.")] = None,
@@ -78,12 +78,11 @@ def solve(
     With both --max-risk and --max-length, it returns the part of the front within both.
     """
     from objagg_cli.cli.commands.solve import Options, solve_files
-    from objagg_cli.cli.commands.solve_request import Outputs, Queries, selection_of
+    from objagg_cli.cli.commands.solve_request import Outputs, Queries, last_goal, selection_of
 
     named = [name.strip() for name in eps_on.split(",") if name.strip()]
     options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
-    goals = [goal] if isinstance(goal, str) else goal or []
-    asked = Queries(start, goals[0] if goals else None, queries, goals[1:])
+    asked = Queries(start, last_goal(goal), queries)
     solve_files(
         files,
         model,

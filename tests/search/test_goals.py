@@ -62,11 +62,21 @@ def test_a_timeout_between_goals_is_reported():
     assert answer(model, 0, (1, 2), Settings(timeout=1e-9)).status == "timeout"
 
 
-def test_several_goals_on_the_command_line(objagg):
-    Path("g.csv").write_text("u,v,crate,length\ns,a,0.5,3\ns,b,0,9\n")
-    options = ["solve", "g.csv", "--model", "risk", "--from", "s", "--to", "a", "--to", "b"]
-    record = json.loads(objagg(*options, "--json").out)
-    assert (record["goal"], [point["path"] for point in record["front"]]) == (["a", "b"], [["s", "b"], ["s", "a"]])
+@pytest.mark.parametrize(
+    ("typed", "goal", "ends"),
+    [
+        ("a,b", ["a", "b"], ["b", "a"]),
+        ("b,a", "b,a", ["b,a"]),
+        ('"b,a",b', ["b,a", "b"], ["b,a"]),
+        ("a --to b", "b", ["b"]),
+    ],
+)
+def test_several_goals_on_the_command_line(objagg, typed, goal, ends):
+    Path("g.csv").write_text('u,v,crate,length\ns,a,0.5,3\ns,b,0,9\ns,"b,a",0,1\n')
+    result = objagg("solve", "g.csv", "--model", "risk", "--from", "s", "--json", "--to", *typed.split())
+    record = json.loads(result.out)
+    assert (record["goal"], [point["path"][-1] for point in record["front"]]) == (goal, ends)
+    assert ("only the last --to counts" in result.err) == ("--to" in typed)
 
 
 @pytest.mark.filterwarnings("ignore::objagg_cli.errors.InputWarning")

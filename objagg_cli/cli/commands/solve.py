@@ -115,8 +115,6 @@ def _open(request: Request, model: str) -> Job:
         raise InputError(
             f"--columns, --length-column, --ends and --node-costs need a graph, and {request.files[0]} is a map"
         )
-    if request.queries.other_goals:
-        raise InputError("on a map, give --to once; --queries takes a line for each goal")
     from objagg_cli.cli.commands.solve_map import MapJob  # its libraries take long to load
 
     return MapJob.open(request)

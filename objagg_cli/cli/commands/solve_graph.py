@@ -35,7 +35,7 @@ class GraphJob:
         options = {"safety": request.safety, "undirected": request.undirected}
         prepared = Prepared.of(load(edges, kind, files[0], groups=request.groups, **options), is_from_a_file=True)
         messages.print(f"Read {prepared.account}")
-        return cls(prepared, request.queries.on(prepared.graph.vertex, free_end=kind.has_free_end))
+        return cls(prepared, request.queries.on_graph(prepared.graph, free_end=kind.has_free_end))
 
     def record(self, front: Front, query: int) -> dict[str, Any]:
         return front.record()

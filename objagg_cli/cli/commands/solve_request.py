@@ -1,15 +1,17 @@
 """What `objagg solve` is asked, and what a kind of input supplies to answer it."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from objagg_cli.errors import InputError
+from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.lists import read_queries
 from objagg_cli.formats.table import split
 from objagg_cli.search.front import Front
+from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 
 BOTH_ENDS = "give both --from and --to, or else --queries; only inspection can leave out --to"
@@ -20,19 +22,35 @@ class Queries:
     start: str | None
     goal: str | None
     file: Path | None
-    other_goals: Sequence[str] = ()  # any of which will do as well
 
     def __post_init__(self) -> None:
         if (self.start is None) != (self.file is not None) or (self.file and self.goal is not None):
             raise InputError(BOTH_ENDS)
 
     def on(self, find: Callable[[str], int], *, free_end: bool = False) -> list[tuple[int, Any]]:
-        """With `free_end`, a goal that is left out is None. Several goals are a tuple."""
+        """With `free_end`, a goal that is left out is None."""
         if self.file:
             return read_queries(self.file, find, (lambda: None) if free_end else None)
-        if self.other_goals:
-            return [(find(str(self.start)), tuple(dict.fromkeys(map(find, [str(self.goal), *self.other_goals]))))]
         return [(find(str(self.start)), None if self.goal is None else find(self.goal))]
+
+    def on_graph(self, graph: Graph, *, free_end: bool) -> list[tuple[int, Any]]:
+        """As `on`. A goal that is no id but a list of them gives a tuple of vertices, any of which will do."""
+        goals = [*filter(None, split(self.goal or "", ","))]
+        if len(goals) < 2 or str(self.goal).strip() in graph.ids:
+            return self.on(graph.vertex, free_end=free_end)
+        return [(graph.vertex(self.start), tuple(dict.fromkeys(map(graph.vertex, goals))))]
+
+
+def last_goal(goals: Sequence[str] | str | None) -> str | None:
+    """As with any option, the last counts. Here that could be taken for the front to any of them."""
+    if goals is None or isinstance(goals, str):
+        return goals
+    if len(set(goals)) > 1:
+        note = (
+            f"only the last --to counts, which is {goals[-1]}; on a graph, --to ID,ID gives the front to any of several"
+        )
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return goals[-1] if goals else None
 
 
 @dataclass(frozen=True)

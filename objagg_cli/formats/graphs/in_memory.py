@@ -130,21 +130,25 @@ def _is_cost(value: Any) -> bool:
 
 def _is_three_arrays(graph: Sequence[Any], columns: Sequence[str] | None) -> bool:
     """Whether three items are (source, target, costs), and not three edges."""
-    if not all(isinstance(item, tuple | list) for item in graph):
+    is_a_tuple, kinds = isinstance(graph, tuple), set(map(type, graph))
+    if not all(map(_is_row, graph)) or (is_a_tuple and np.ndarray in kinds):
         return True
-    forms = set(map(_form, graph))
-    fits_arrays = len(set(map(len, graph))) == 1 and all(_is_row(cost) or _is_cost(cost) for cost in graph[2])
-    if None in forms or len(forms) > 1:
-        return fits_arrays or isinstance(graph, tuple)
-    if not fits_arrays or any(map(_is_row, graph[2])):
+    forms, size = set(map(_form, graph)), len(graph[0])
+    shapes = {(type(cost), len(cost)) if _is_row(cost) else _is_cost(cost) for cost in graph[2]}
+    fits_arrays = all(len(item) == size for item in graph) and len(shapes) == 1 and False not in shapes
+    are_pairs = size == 2 and kinds == {tuple} and shapes == {True} and not is_a_tuple  # edges that lack their costs
+    if (None in forms or len(forms) > 1) and not are_pairs:
+        return fits_arrays or is_a_tuple or np.ndarray in kinds
+    if not fits_arrays:
         return False
-    if columns is not None and len(graph[0]) > 3:  # arrays would have one cost, and edges more
+    if columns is not None and size > 3:  # arrays would have one cost, and edges more
         return len(columns) == 1
-    readings = "three edges (u, v, cost), or the three arrays (source, target, costs)"
-    advice = "give edges as (u, v, [cost]), and arrays as numpy arrays"
-    if not (isinstance(graph, tuple) and all(isinstance(item, list) for item in graph)):
-        raise InputError(f"the graph could be {readings}; {advice}")
-    if len(graph[0]) <= _FEW:
+    advice = "give edges as (u, v, [cost]), and arrays as a tuple of numpy arrays"
+    if not (np.ndarray in kinds or (is_a_tuple and kinds == {list})):
+        raise InputError(
+            f"the graph could be three edges (u, v, cost), or the three arrays (source, target, costs); {advice}"
+        )
+    if size <= _FEW:
         note = f"the graph is read as (source, target, costs), and not as three edges; to be plain, {advice}"
         warnings.warn(note, InputWarning, stacklevel=2)
     return True

@@ -42,7 +42,7 @@ def _look(name: str, values: Floats, kind: type[CostModel]) -> str:
         return "a length" if kind.is_sparse else ""
     if look := next((look for look, pattern in _BY_NAME.items() if re.fullmatch(pattern, words)), ""):
         return look
-    if len(values) >= _ENOUGH_ROWS and np.ptp(values) == len(values) - 1:
+    if len(values) >= _ENOUGH_ROWS and values.max() == values.min() + len(values) - 1:
         in_order = values if len(values) < 2 * _ENOUGH_ROWS else np.sort(values)
         if (np.diff(in_order) == 1).all():
             return "an id"

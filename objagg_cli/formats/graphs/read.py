@@ -23,10 +23,7 @@ from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.risk.groups import GroupedRiskModel
 
-READERS: dict[str, Callable[[Sequence[Path]], Edges]] = {
-    ".gr": dimacs.read,
-    ".dimacs": dimacs.read,
-}
+READERS: dict[str, Callable[[Sequence[Path]], Edges]] = dict.fromkeys([".gr", ".dimacs", ".grid"], dimacs.read)
 _READERS_BY_NAME = {  # these, like edge lists, skip the columns that a model does not take
     ".graphml": graphml.read,
     ".parquet": frames.read_parquet,

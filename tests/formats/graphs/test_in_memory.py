@@ -52,9 +52,13 @@ def test_three_edges_or_three_arrays():
     assert rows(tuple(map(np.array, ARRAYS))) == rows(iter(THREE)) == sorted(THREE)
     assert rows([("a", "b", 4), ("b", "c", 5), ("a", "c", 20)]) == rows((["a", "b", "a"], ["b", "c", "c"], [4, 5, 20]))
     assert rows(EDGES, columns=["crate", "length"]) == sorted(EDGES)
-    with pytest.warns(InputWarning, match="not as three edges"):
-        assert rows(ARRAYS) == sorted(THREE)
-    for either in (THREE, tuple(THREE), list(ARRAYS), EDGES, [(0, 1, None), *THREE[1:]]):
+    for arrays in (ARRAYS, list(map(np.array, ARRAYS))):
+        with pytest.warns(InputWarning, match="not as three edges"):
+            assert rows(arrays) == sorted(THREE)
+    cells = [((0, u), (0, v), [cost, 1]) for u, v, cost in THREE]
+    assert rows(cells) == sorted((u, v, *costs) for u, v, costs in cells)
+    bare, of_tuples = [edge[:2] for edge in THREE], [(u, v, tuple(costs)) for u, v, costs in cells]
+    for either in (THREE, tuple(THREE), list(ARRAYS), EDGES, [(0, 1, None), *THREE[1:]], bare, of_tuples):
         with pytest.raises(InputError, match=r"could be three edges .* or the three arrays"):
             rows(either)
 
