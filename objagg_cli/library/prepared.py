@@ -151,9 +151,9 @@ def prepare(
     if is_map_object(graph, kind.name):
         from objagg_cli.library.maps import PreparedMap  # its libraries take long to load
 
-        refused = {"columns": selection.columns, "length_column": length_column, "ends": ends, "groups": groups}
-        flags = {"undirected": undirected, "safety": safety, "node_costs": node_costs}
-        return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **flags, **refused)
+        given: dict[str, Any] = {"columns": selection.columns, "length_column": length_column, "ends": ends}
+        given |= {"groups": groups, "undirected": undirected, "safety": safety, "node_costs": node_costs}
+        return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **given)
     if drivable or min_paved is not None:
         raise InputError("drivable and min_paved need a map's file or a graph from OSMnx, with model='roads'")
     paths = _paths(graph)

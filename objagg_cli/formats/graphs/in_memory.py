@@ -63,12 +63,19 @@ def _named(edges: Edges, selection: Selection) -> Edges:
     return replace(selection, columns=None).pick(edges, ORIGIN)
 
 
+def _picks(columns: Sequence[str] | None, own: Sequence[str]) -> bool:
+    """Whether `columns` chooses among costs that have names. Otherwise it has a new name for each."""
+    if not columns:
+        return False
+    return len(columns) != len(own) or {name.casefold() for name in columns} <= {name.casefold() for name in own}
+
+
 def _from_graph(graph: Graph, selection: Selection) -> Edges:
     def locate(edge: int, column: int) -> str:
         ends = (repr(graph.ids[end[edge]]) for end in (graph.source, graph.target))
         return f"edge {edge} ({' → '.join(ends)}), {names[column]}"
 
-    picks = selection.columns and len(selection.columns) != len(graph.columns)  # as many names as costs rename them
+    picks = _picks(selection.columns, graph.columns)
     names = graph.columns if picks else tuple(selection.columns or graph.columns)
     source, target = (np.array(end, np.int32) for end in (graph.source, graph.target))
     ids = graph.ids if isinstance(graph.ids, tuple) else list(graph.ids)
@@ -86,9 +93,10 @@ def _from_arrays(source: Any, target: Any, table: Any, selection: Selection) -> 
     if costs.ndim != 2 or not costs.size or not len(source) == len(target) == len(costs):
         shapes = f"{len(source)} sources, {len(target)} targets and costs of shape {costs.shape}"
         raise InputError(f"the graph has {shapes}; {_EXPECTED}")
-    is_a_frame = selection.columns is None and hasattr(table, "columns")
-    names = tuple(map(str, table.columns)) if is_a_frame else tuple(f"cost_{i}" for i in range(costs.shape[1]))
-    shown = names if selection.columns is None else selection.columns
+    own = tuple(map(str, getattr(table, "columns", ())))  # a DataFrame's
+    is_a_frame = bool(own) and (selection.columns is None or _picks(selection.columns, own))
+    names = own if is_a_frame else tuple(f"cost_{i}" for i in range(costs.shape[1]))
+    shown = names if is_a_frame else selection.columns or names
     edges = Edges(*numbered(source, target, ORIGIN), costs, names, lambda e, i: f"edge {e}, {shown[i]}", is_a_frame)
     return selection.pick(edges, ORIGIN) if is_a_frame else _named(edges, selection)
 

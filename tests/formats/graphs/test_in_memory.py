@@ -63,6 +63,13 @@ def test_three_edges_or_three_arrays():
             rows(either)
 
 
+def test_columns_picks_costs_by_their_own_names_or_renames_them_all():
+    for graph in (FORMS["arrays"], objagg_cli.prepare(FRAME).graph):
+        assert rows(graph, columns=["length", "crate"]) == sorted((u, v, length, a) for u, v, a, length in EDGES)
+        assert rows(graph, columns=["length"]) == sorted((u, v, length) for u, v, _, length in EDGES)
+        assert rows(graph, columns=["toll", "time"]) == sorted(EDGES)
+
+
 def test_a_stored_zero_is_an_edge():
     assert rows(sparse.csr_array(([0.0, 2.0], ([0, 1], [1, 0])))) == [(0, 1, 0), (1, 0, 2)]
 
