@@ -15,7 +15,8 @@ from objagg_cli.drawing.edges import part_of, paved_points
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.labels.words import Floats
 
-PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
+_PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
+ROUTE_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.66, 64)))  # yellow is too like unpaved roads
 _ANY_ROUTE = "#6a00a8"
 _ENDS = [("start", "o", "white", 5.5), ("goal", "*", "black", 8.5)]
 
@@ -41,10 +42,10 @@ def course(roadmap: Roadmap, point: dict[str, Any]) -> Floats:
 def draw_paths(axes: Axes, roadmap: Roadmap, front: Sequence[dict[str, Any]], label: str, width: float = 0.9) -> None:
     """Coloured by their first cost, which a bar beside the axes explains."""
     paths, costs = [course(roadmap, point) for point in front], np.array([point["cost"][0] for point in front])
-    lines = LineCollection(paths[::-1], array=costs[::-1], cmap=PATH_COLORS, linewidths=width, zorder=3)
+    lines = LineCollection(paths[::-1], array=costs[::-1], cmap=_PATH_COLORS, linewidths=width, zorder=3)
     axes.add_collection(lines)
     if roadmap.shapes is not None:
-        lines.set(linewidth=1.6 * width, capstyle="round", joinstyle="round")
+        lines.set(cmap=ROUTE_COLORS, linewidth=1.6 * width, capstyle="round", joinstyle="round")
         mark_unpaved(axes, roadmap, front, 1.6 * width)
     draw_ends(axes, paths[0][[0, -1]])
     if len(front) > 1:

@@ -95,4 +95,8 @@ class PreparedMap(Prepared):
         self.model = self._kind(replace(graph, ids=range(len(graph.ids))))  # a node can be several vertices
         front = Prepared(self.model, ()).solve(*trips.pairs[0], **options)
         parts: dict[str, Any] = {part.name: getattr(front, part.name) for part in fields(front)} | {"graph": graph}
-        return MapFront(**parts, trips=trips, listed=self._own)
+        routes = MapFront(**parts, trips=trips, listed=self._own)
+        if any(routes.u_turns):
+            advice = "Some routes turn on the spot, as u_turns shows. Use drivable=True for routes that a car can take."
+            warnings.warn(advice, InputWarning, stacklevel=2)
+        return routes

@@ -91,7 +91,7 @@ def drivable(_: Inputs) -> None:
         "peak",
         "paths",
         "all time, against the first row",
-        "of searches alone",
+        "searches alone",
         "peak",
     ]
     header(f"Drivable routes on the synthetic map of {_SIZES_KM[-1]} km", names)

@@ -47,6 +47,14 @@ def test_a_maps_file(tmp_path):
         assert roads.solve(*ends, solver="baseline").costs == pytest.approx(FRONT[:1])
 
 
+def test_a_u_turn_comes_with_a_warning(tmp_path):
+    ways = [([1, 2, 3], {"highway": "track"}), ([2, 5], {"highway": "primary"})]
+    (tmp_path / "m.osm").write_text(osm(ways))
+    with pytest.warns(InputWarning, match="drivable=True"):
+        front = objagg.solve(tmp_path / "m.osm", 1, 3, model="roads")
+    assert (front.u_turns, front.paths) == ([1, 0], [[1, 2, 5, 2, 3], [1, 2, 3]])
+
+
 @pytest.mark.parametrize(
     ("graph", "goal", "options", "message"),
     [

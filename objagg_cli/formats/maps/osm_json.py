@@ -78,7 +78,7 @@ def _element(item: dict[str, Any]) -> Element:
 def _features(path: Path, document: dict[str, Any], merged: MergedWays) -> Iterator[Element]:
     """Lines meet where they share a point."""
     crs = (document.get("crs") or {}).get("properties", {}).get("name", "OGC:CRS84")
-    features = document.get("features", [document])
+    features, two_way = document.get("features", [document]), set[tuple[object, ...]]()
     degrees: Callable[..., Any] | None = None if crs == "OGC:CRS84" else _to_degrees(crs)
     for feature in features:
         geometry, properties = feature.get("geometry") or {}, feature.get("properties") or {}
@@ -92,6 +92,10 @@ def _features(path: Path, document: dict[str, Any], merged: MergedWays) -> Itera
                 points = [(0, place(*point)) for point in line]
             except ValueError as error:
                 raise InputError(f"{path}: {error}; save it in WGS 84, with the longitude first") from None
+            if "osmid" in values and values.get("oneway") == ["False"]:  # OSMnx has such a road once each way
+                if (*values["osmid"], *points[::-1]) in two_way:
+                    continue
+                two_way.add((*values["osmid"], *points))
             yield Element("n" if kind == "Point" else "w", None, 0, False, merged.tags(values, line), points)
 
 

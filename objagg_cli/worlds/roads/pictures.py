@@ -1,6 +1,7 @@
 """Pictures of road networks and of routes on them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -15,10 +16,12 @@ from objagg_cli.roadmap import Roadmap
 
 _ROUTE_COLORS = ["#009E73", "#000000", "#CC79A7", "#D55E00", "#7B3294"]
 _MOST_MAPS = 6
+_HOLLOW = " A route is hollow where it is unpaved."
 
 
 def plates(results: Answers) -> Iterator[Plate]:
-    yield from scenes.plates(results)
+    for plate in scenes.plates(results):
+        yield replace(plate, caption=plate.caption + _HOLLOW) if plate.name == "paths" else plate
     if results.roadmap.model == "roads":
         yield from routes(results)
 
@@ -41,6 +44,8 @@ def routes(results: Answers) -> Iterator[Plate]:
             marks.course(roadmap, point),
             "{1:.1f} km, up to {0:.2f} km unpaved".format(*np.divide(point["cost"], 1000)),
         )
+        turns = int((line[2:] == line[:-2]).all(axis=1).sum())
+        label += f", {turns} U-turn{'s' * (turns > 1)}" * (turns > 0)
         halo = [withStroke(linewidth=5.2 - 0.5 * i, foreground="white")]
         handles += axes.plot(*line.T, color=color, lw=4.2 - 0.5 * i, label=label, path_effects=halo, zorder=3)
     marks.mark_unpaved(axes, roadmap, chosen, 2.2)
@@ -53,9 +58,8 @@ def routes(results: Answers) -> Iterator[Plate]:
     figure.legend(handles=[*handles, *marks.end_handles()], loc="outside right center")
     caption = (
         f"{len(chosen)} of the {len(front)} routes of one front, each with its length and its longest unpaved run."
-        " A route is hollow where it is unpaved."
     )
-    yield Plate("routes", figure, caption)
+    yield Plate("routes", figure, caption + _HOLLOW)
 
 
 def of_records(roadmap: Roadmap, records: Sequence[Record], objectives: Sequence[str]) -> tuple[Figure, int]:
@@ -72,7 +76,7 @@ def of_records(roadmap: Roadmap, records: Sequence[Record], objectives: Sequence
         axes.set(xlabel=roadmap.scene.axes[0], ylabel=roadmap.scene.axes[1])
         fronts.draw(beside, record, names)
         if len(costs := np.array([point["cost"] for point in record["front"]])) > 1:
-            beside.scatter(costs[:, 0], costs[:, -1], c=costs[:, 0], s=24, cmap=marks.PATH_COLORS, zorder=3)
+            beside.scatter(costs[:, 0], costs[:, -1], c=costs[:, 0], s=24, cmap=marks.ROUTE_COLORS, zorder=3)
         beside.set_box_aspect(1)
     figure.legend(handles=[*marks.route_handles(), *handles, *marks.end_handles()], loc="outside lower center", ncols=6)
     return figure, len(records)

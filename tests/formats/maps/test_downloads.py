@@ -11,7 +11,7 @@ import osmium
 import pytest
 from pyproj import Transformer
 
-from tests.maps import ASK, FRONT, PLACES, WAYS, costs, osm, restriction
+from tests.maps import ASK, EQUATOR_M, FRONT, PLACES, WAYS, costs, osm, restriction
 
 ROUND_ONLY, BUSY = (
     FRONT[:1],
@@ -87,6 +87,22 @@ DOWNLOADS = {
 @pytest.mark.parametrize("kind", DOWNLOADS)
 def test_a_format_is_told_by_its_content(objagg, kind):
     assert costs(solved(objagg, DOWNLOADS[kind])) == pytest.approx(FRONT)
+
+
+def test_o5m(objagg):
+    """By hand, since osmium cannot write it: nodes 1 and 2, five units of longitude apart, and a track."""
+    nodes = b"\x10\x04\x02\x00\x00\x00" + b"\x10\x04\x02\x00\x0a\x00"
+    way = b"\x11\x14\x02\x00\x02\x02\x02\x00highway\x00track\x00"
+    Path("map").write_bytes(b"\xff\xe0\x04o5m2" + nodes + b"\xff" + way + b"\xfe")
+    result = objagg("solve", "map", "--model", "roads", "--from", 1, "--to", 2, "--json")
+    assert costs(result).ravel() == pytest.approx([5e-7 * EQUATOR_M] * 2)
+
+
+def test_geojson_from_osmnx_has_each_road_twice_and_counts_it_once(objagg):
+    line, tags = [[0, 0], [0.03, 0]], {"highway": "track", "osmid": 7, "oneway": False}
+    both = [{"geometry": {"type": "LineString", "coordinates": line[::sign]}, "properties": tags} for sign in (1, -1)]
+    result = solved(objagg, geojson(both))
+    assert (costs(result), result.err.count("3.34 km of roads")) == (pytest.approx(FRONT[1:]), 1)
 
 
 def test_pbf_with_locations_on_ways(objagg):
