@@ -192,7 +192,7 @@ def test_a_bad_map_or_place_is_named(objagg, name, content, options, message):
         write_pbf(name, osm())
         content = Path(name).read_bytes()[:-20]
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    result = objagg("solve", name, *ASK[: 4 if "--to" in options else None], *options)
+    result = objagg("solve", name, *ASK, *options)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
 
