@@ -240,6 +240,30 @@ def test_the_widest_path_needs_no_names_for_its_hidden_costs():
     assert found.costs.tolist() == found.hidden.tolist() == [[5, 4], [2, 2]]
 
 
+def test_what_a_maximised_objective_cannot_do_is_refused():
+    def narrow(hidden, edge):
+        return hidden[0] + edge[0], min(hidden[1], edge[1])
+
+    def mistaken(hidden):
+        return hidden[0], math.inf if hidden[0] > 1 else hidden[1]
+
+    graph, more = (
+        prepare("sum", [(0, 1, (2, 1))]).graph,
+        {"hidden": ["length", "width"], "maximise": ["width", "cost 2"]},
+    )
+    model = model_class(Model(narrow, mistaken, start=[0, 9], can_improve=True, **more))(graph)
+    with pytest.raises(InputError, match="the model maximises cost 2"):
+        solve(model, 0, 1, max_length=5)
+    with pytest.raises(InputError, match="-inf marks a path that is not allowed"):
+        solve(model, 0, 1)
+
+
+def test_a_bound_that_fails_on_one_edge_is_named():
+    edges = [(v, v + 1, (1, 2 * (v == 7000), 1)) for v in range(20_000)]
+    with pytest.raises(InputError, match=r"the bound is not optimistic.* 7000 → 7001"):
+        model_class(Model(regain, lambda h: h, bound=lambda h, _: h, start=[0, 0]))(prepare("sum", edges).graph)
+
+
 def sightsee(hidden, edge):
     return hidden[0] + edge[0], hidden[1], hidden[2] + edge[2]
 
