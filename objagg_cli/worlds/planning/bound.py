@@ -17,6 +17,7 @@ from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.planning.shadows import Shadows
 
 BEYOND = "beyond the shadows"
+_NOTED_FROM = 0.01  # a least risk above this is pointed out
 _ANGLES = 2 * np.pi * (np.arange(32) + 0.5) / 32
 _AROUND = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / np.cos(np.pi / 32)  # its sides touch the unit circle
 
@@ -93,6 +94,7 @@ def completed(roadmap: Roadmap, shadows: Shadows, obstacles: Mapping[str, Sequen
     costs = np.empty((first + len(counts) + 1, len(graph.costs))).T
     costs[:, :first], costs[:, first:-1], costs[:, -1] = graph.costs[:, :-1], least, graph.costs[:, -1]
     groups = {name: [*columns, first + i] for i, (name, columns) in enumerate(graph.groups.items())}
-    return replace(
-        roadmap, graph=replace(graph, costs=costs, columns=(*graph.columns[:-1], *counts, "length"), groups=groups)
-    )
+    graph = replace(graph, costs=costs, columns=(*graph.columns[:-1], *counts, "length"), groups=groups)
+    note = f"Every path states a risk of at least {least.max():.2g}, for what lies {BEYOND}; lower shadows.min_risk."
+    notes = roadmap.scene.notes + [note] * bool(least.max() > _NOTED_FROM)
+    return replace(roadmap, graph=graph, scene=roadmap.scene.model_copy(update={"notes": notes}))

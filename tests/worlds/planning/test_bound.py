@@ -102,6 +102,12 @@ def test_each_group_bears_what_lies_beyond_its_own_shadows():
         assert graph.costs[:, columns[-1]] == pytest.approx(1 - 0.9999**obstacles)
 
 
+@pytest.mark.parametrize(("least", "said"), [(0.0001, ""), (0.05, "Every path states a risk of at least 0.19")])
+def test_a_high_least_risk_is_pointed_out(least, said):
+    config = read_configs(ROOT / "configs/tiny.yaml", ["shadows.risk=bound", f"shadows.min_risk={least}"])[0]
+    assert "".join(config.build().scene.notes).partition(",")[0] == said
+
+
 def test_a_path_of_no_edges_is_refused_since_it_would_state_0():
     with pytest.raises(InputError, match="3 is both start and goal"):
         read_configs(ROOT / "configs/tiny.yaml", ["shadows.risk=bound", "queries=[[3, 3]]"])[0].build()
