@@ -1,7 +1,7 @@
 """The arguments and help of `objagg solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -30,7 +30,14 @@ def solve(
         str, Option(metavar="NAME", help="objagg-plus, objagg, baseline, or on roads baseline-CLM and the like.")
     ] = "objagg-plus",
     algorithm: Annotated[str, Option(metavar="NAME", help="namoa-dr or apex.")] = "namoa-dr",
-    eps: Annotated[float, Option(metavar="E", help="Return fewer paths, within a factor 1 + E in length.")] = 0.0,
+    eps: Annotated[
+        Any,
+        Option(
+            parser=str,
+            metavar="E",
+            help="Return fewer paths, within a factor 1 + E in length. For an E per cost: length=0.5,coverage=0.02.",
+        ),
+    ] = 0.0,
     max_risk: Annotated[
         float | None, Option(metavar="R", help="Return the shortest path with at most this risk.")
     ] = None,
@@ -78,9 +85,9 @@ def solve(
     With both --max-risk and --max-length, it returns the part of the front within both.
     """
     from objagg_cli.cli.commands.solve import Options, solve_files
-    from objagg_cli.cli.commands.solve_request import Outputs, Queries, last_goal, selection_of
+    from objagg_cli.cli.commands.solve_request import Outputs, Queries, eps_of, last_goal, selection_of
 
-    named = [name.strip() for name in eps_on.split(",") if name.strip()]
+    eps, named = eps_of(eps, eps_on)
     options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
     asked = Queries(start, last_goal(goal), queries)
     solve_files(

@@ -8,7 +8,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, WrapValidator, field_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    TypeAdapter,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError, lookup, unknown
@@ -20,7 +29,7 @@ from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_val
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.loop.algorithms import ALGORITHMS
 from objagg_cli.search.query import DEFAULT_ALGORITHM
-from objagg_cli.search.solvers import SOLVERS, solver_name
+from objagg_cli.search.solvers import SOLVERS, one_eps, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
 from objagg_cli.worlds.own import WorldFile, installed_world
@@ -38,19 +47,36 @@ def _name_or_program(entry: Any, validate: Callable[[Any], Any]) -> Any:
 _Solver = Annotated[str | Program, WrapValidator(_name_or_program)]
 
 
+_Names = Annotated[list[str], _Distinct, OneOrMore]
+_Shares = dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]]
+
+
+def _names_or_shares(value: Any, _: object) -> Any:
+    """Only the form that was meant is tried, so that a fault gets one message."""
+    return TypeAdapter(_Shares if isinstance(value, dict) else _Names).validate_python(value)
+
+
 class Settings(Section):
     """The keys that can change without changing the roadmap or the queries."""
 
     name: Annotated[str, Field(coerce_numbers_to_str=True)]
     solvers: Annotated[list[_Solver], Field(min_length=1), OneOrMore] = list(SOLVERS)
     eps: Annotated[list[NonNegativeFloat], Field(min_length=1), _Distinct, OneOrMore] = [0.0]
-    eps_on: Annotated[list[str], _Distinct, OneOrMore] = []  # solution costs; by default the length
+    eps_on: Annotated[_Names | _Shares, WrapValidator(_names_or_shares)] = []  # solution costs; by default the length
     algorithms: Annotated[list[str], Field(min_length=1), _Distinct, OneOrMore] = [DEFAULT_ALGORITHM]
     timeout: Annotated[PositiveFloat, Field(le=1e6)] = 60
     memory: Annotated[float | None, short_form(lambda size: size and parse_size(str(size)), "string")] = None
     sweep: Annotated[
         dict[str, Annotated[list[Any], Field(min_length=1, max_length=limits.SWEPT_VALUES)]], Field(max_length=1)
     ] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _an_eps_per_cost(cls, data: Any) -> Any:
+        if not (isinstance(data, dict) and isinstance(data.get("eps"), dict)):
+            return data
+        eps, shares = one_eps(str, data["eps"], data.get("eps_on", []))
+        return {**data, "eps": eps, "eps_on": shares}
 
     @field_validator("name")
     @classmethod
@@ -79,7 +105,13 @@ class Settings(Section):
         for value in values if isinstance(values, list) else ():
             if isinstance(value, str) and re.fullmatch(r"0\d+", value):
                 raise ValueError(f"{value} looks like the end of 0,{value}; write decimals with a point")
+            if isinstance(value, dict):
+                raise ValueError("a list takes numbers; give each cost's share of them, as in eps_on: {length: 1, …}")
         return values
+
+    def eps_shares(self) -> dict[str, float]:
+        """Of the costs in `eps_on`, unless each gets the whole of ε."""
+        return self.eps_on if isinstance(self.eps_on, dict) else {}
 
     def variants(self) -> list[str]:
         """Each of our own solvers with each algorithm, then the programs."""
@@ -146,7 +178,9 @@ class Config:
         values = _flatten(self.world.model_dump(mode="json", exclude_defaults=True))
         if self.world_file:
             values["environment.kind"] = f"{self.world_file.name} of a file with digest {_digest(self.world_file.path)}"
-        if (eps_on := sorted(name.casefold() for name in self.settings.eps_on)) not in ([], ["length"]):
+        shares = self.settings.eps_shares()
+        eps_on = sorted(name.casefold() + (f" × {shares[name]!r}" if shares else "") for name in self.settings.eps_on)
+        if eps_on not in ([], ["length"]):
             values["eps_on"] = ", ".join(eps_on)
         return {
             key: f"a file with digest {digests[value]}" if value in digests else value

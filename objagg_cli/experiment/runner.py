@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -130,12 +130,15 @@ def _entrants(config: Config, roadmap: Roadmap) -> list[Entrant]:
         options += ["--group", f"{group}={','.join(columns[member] for member in members)}"]
     for parameter, value in config.world.parameters.items():
         options += ["--parameter", f"{parameter}={value!r}"]
+    shares: dict[str, float] = {}
     if eps_on := config.settings.eps_on:
         objectives = config.model_source(roadmap).load().name_objectives(graph)
         renamed = dict(zip(map(str.casefold, objectives), columns, strict=True)) if objectives == graph.columns else {}
-        options += ["--eps-on", ",".join(renamed.get(cost.casefold(), cost) for cost in eps_on)]
+        shares = {renamed.get(cost.casefold(), cost): share for cost, share in config.settings.eps_shares().items()}
+        options += [] if shares else ["--eps-on", ",".join(renamed.get(cost.casefold(), cost) for cost in eps_on)]
     try:
-        return [program.found(config.path.parent, tuple(options)) for program in config.settings.programs()]
+        found = [program.found(config.path.parent, tuple(options)) for program in config.settings.programs()]
+        return [replace(entrant, eps_shares=tuple(shares.items())) for entrant in found]
     except InputError as error:
         raise InputError(f"{config.path}: {error}") from None
 

@@ -31,6 +31,7 @@ def schema() -> dict[str, Any]:
             if name.endswith(ending):
                 part["type"] = ["object", *also]
     shared = parts.pop(Settings.__name__)["properties"]
+    shared["eps"]["anyOf"].append({"type": "object", "additionalProperties": {"type": "number", "minimum": 0}})
     for world in worlds.values():
         parts[world.__name__]["properties"] |= dict.fromkeys(shared, True)
 

@@ -63,7 +63,7 @@ class Prepared:
         *,
         solver: str = "objagg-plus",
         algorithm: str = DEFAULT_ALGORITHM,
-        eps: float = 0.0,
+        eps: float | Mapping[str, float] = 0.0,
         eps_on: str | Sequence[str] = (),
         timeout: float | None = math.inf,
         memory: float | str | None = math.inf,
@@ -71,6 +71,7 @@ class Prepared:
         max_length: float | None = None,
     ) -> Front:
         """The front from `start` to `goal`, or to any goal of a set. The options are those of `objagg solve`."""
+        eps, named = solvers.one_eps(str, eps, [eps_on] if isinstance(eps_on, str) else eps_on)
         solvers.check_options(str, eps, timeout, max_risk, max_length)
         solver = solvers.solver_name(solver, type(self.model))
         ends = self._vertex(start), self._goal(goal)
@@ -81,7 +82,7 @@ class Prepared:
             solver=solver,
             algorithm=algorithm,
             eps=eps,
-            eps_on=[eps_on] if isinstance(eps_on, str) else eps_on,
+            eps_on=named,
             timeout=timeout,
             memory=parse_size(memory) if isinstance(memory, str) else memory,
             max_risk=max_risk,

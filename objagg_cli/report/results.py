@@ -110,8 +110,9 @@ class Results:
 
     def allowed(self, point: Floats, eps: float) -> Floats:
         """The worst that a path may cost to answer for a point of the exact front."""
-        named = self.model.costs_named(self.manifest["objectives"], self.manifest["config"].get("eps_on", []))
-        stretches = Query(0, 0, eps, eps_on=named).stretches(len(point))
+        asked = self.manifest["objectives"], self.manifest["config"].get("eps_on", [])
+        query = Query(0, 0, eps, eps_on=self.model.costs_named(*asked), eps_shares=self.model.shares_named(*asked))
+        stretches = query.stretches(len(point))
         stretches[self.maximised] **= -1
         return self.model.allowed(point, stretches, self.roadmap.graph)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from objagg_cli.search.graph import Arcs
+from objagg_cli.search.graph import Arcs, Graph, frozen
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import heap
 from objagg_cli.search.labels.words import Floats, Words, as_float, as_word, at
@@ -18,6 +18,28 @@ def costs_from(arcs: Arcs, source: int, costs: Floats) -> tuple[Floats, Floats]:
     sums = np.full((len(arcs.first) - 1, costs.shape[1]), np.inf)
     sums[source] = 0.0
     return _from(arcs, source, (costs, sums)), sums
+
+
+def shortest_path(graph: Graph, weights: Floats, start: int, goal: int) -> Words | None:
+    """The edges of a path with the least sum of `weights`, one per edge, or None if there is no path."""
+    back, forward = graph.backward, graph.forward
+
+    def to_goal(costs: Floats) -> tuple[Floats, Floats]:
+        """Per vertex its distance, and per edge by how much a way through it is longer than that of its tail."""
+        distance = distances_from(back._replace(length=frozen(costs[back.edge], np.float64)), goal)
+        with np.errstate(invalid="ignore"):
+            return distance, (distance[graph.target] + costs) - distance[graph.source]
+
+    # Free edges can form cycles of shortest ways, so of those it takes the one with the fewest edges.
+    steps, excess = to_goal(np.where(to_goal(weights)[1] == 0, 1.0, np.inf))
+    if steps[start] == np.inf:
+        return None
+    path, vertex = np.empty(int(steps[start]), np.int64), start
+    for step in range(len(path)):
+        edges = forward.edge[forward.first[vertex] : forward.first[vertex + 1]]
+        path[step] = edges[(excess[edges] == 0).argmax()]
+        vertex = graph.target[path[step]]
+    return path
 
 
 def _from(arcs: Arcs, source: int, carried: tuple[Floats, Floats] | None) -> Floats:

@@ -1,5 +1,6 @@
 """The answer to a query, and how it is drawn from the solutions of a search."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, TypeAlias
@@ -14,6 +15,7 @@ from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 
 Status: TypeAlias = Literal["solved", "unreachable", "timeout", "memory", "error"]
+Paths: TypeAlias = tuple[Floats, Floats, list[Words]]  # of each: its solution costs, its hidden costs and its edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,9 @@ class Front:
     algorithm: str = DEFAULT_ALGORITHM
     touched: NDArray[np.bool_] | None = None  # if it was asked for: per edge, whether the search read its costs
     charged: NDArray[np.bool_] | None = field(default=None, kw_only=True)  # and whether the paper's program would
+    # After a limit, from `objagg-plus`. Per path: no path that is as good in the other costs saves more than this share
+    # of its length.
+    gaps: Floats | None = field(default=None, kw_only=True)
 
     def record(self, *, edges: bool = False) -> dict[str, Any]:
         """The front as plain data with the graph's own ids: a line of `objagg solve --json`.
@@ -48,6 +53,7 @@ class Front:
         def name(vertex: int | None) -> Any:
             return _plain(self.graph.name(vertex))
 
+        paths = zip(self.costs.tolist(), self.hidden.tolist(), self.edges, strict=True)
         return {
             "start": name(self.start),
             "goal": name(self.goal),
@@ -61,7 +67,8 @@ class Front:
             "front": [
                 {"cost": cost, "hidden": hidden, "path": list(map(name, [self.start, *target[rows].tolist()]))}
                 | ({"edges": rows.tolist()} if edges else {})
-                for cost, hidden, rows in zip(self.costs.tolist(), self.hidden.tolist(), self.edges, strict=True)
+                | ({} if self.gaps is None else {"gap": float(self.gaps[i])})
+                for i, (cost, hidden, rows) in enumerate(paths)
             ],
         }
 
@@ -88,6 +95,14 @@ def undominated(costs: Floats, rounding: tuple[float, ...], maximised: tuple[int
     exact = costs[order]
     kept = np.empty(len(order), np.int64)
     return order[kept[: _sweep(exact, exact * (1 + signs * np.array(rounding)), kept)]]
+
+
+def joined(parts: Sequence[Paths], rounding: tuple[float, ...], maximised: tuple[int, ...] = ()) -> tuple[Paths, Words]:
+    """The paths that none in any of the parts dominates, and the part that each is from. Of equals, the first stays."""
+    costs, hidden = np.vstack([part[0] for part in parts]), np.vstack([part[1] for part in parts])
+    edges, kept = [path for part in parts for path in part[2]], undominated(costs, rounding, maximised)
+    origins = np.repeat(np.arange(len(parts)), [len(part[2]) for part in parts])
+    return (costs[kept], hidden[kept], [edges[i] for i in kept]), origins[kept]
 
 
 @kernel

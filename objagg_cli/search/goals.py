@@ -101,4 +101,5 @@ def _goal_by_goal(model: CostModel, start: int, goals: Collection[int], settings
         costs=costs[kept],
         hidden=hidden[kept],
         edges=[edges[i] for i in kept],
+        gaps=None if set(statuses) <= {"solved", "unreachable"} else np.ones(len(kept)),  # another goal may be nearer
     )

@@ -6,7 +6,7 @@ The last word of hidden costs and of solution costs is the length, which adds up
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy as shallow_copy
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
@@ -32,7 +32,7 @@ from objagg_cli.search.labels.words import (
     copy,
     differ,
 )
-from objagg_cli.search.query import Progress, Query
+from objagg_cli.search.query import EpsOn, Progress, Query
 
 Rules: TypeAlias = Any
 
@@ -130,6 +130,11 @@ class CostModel(ABC):
         """Whether ObjAgg's key has one more word than there are solution costs: the length, in front of them."""
         return self.aggregate_masks is not None and len(self.aggregate_masks) > len(self.objectives)
 
+    @cached_property
+    def stand_ins(self) -> Floats | None:
+        """Per edge, costs that add up and whose shortest paths make a rough front, with the length last. Or None."""
+        return None if self.has_free_end else self.graph.costs
+
     @staticmethod
     @abstractmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
@@ -151,7 +156,7 @@ class CostModel(ABC):
         return {}
 
     @classmethod
-    def costs_named(cls, objectives: Sequence[str], names: Sequence[str]) -> tuple[int, ...]:
+    def costs_named(cls, objectives: Sequence[str], names: EpsOn) -> tuple[int, ...]:
         """The places of the solution costs that ε is to apply to. No name means the length, and `all` every cost."""
         known = {name: [place] for place, name in enumerate(objectives)}
         known = {"all": list(range(len(objectives)))} | {n: [place] for n, place in cls.other_names().items()} | known
@@ -160,6 +165,15 @@ class CostModel(ABC):
             if name.casefold() not in folded:
                 raise InputError(f"ε: {unknown('solution cost', name, known)}")
         return tuple(sorted({place for name in names for place in folded[name.casefold()]})) or (len(objectives) - 1,)
+
+    @classmethod
+    def shares_named(cls, objectives: Sequence[str], names: EpsOn) -> tuple[float, ...]:
+        """For each of `costs_named`, its share of ε. A cost's own name goes before `all`."""
+        if not isinstance(names, Mapping):
+            return ()
+        ordered = sorted(names, key=lambda name: name.casefold() != "all")
+        shares = {place: names[name] for name in ordered for place in cls.costs_named(objectives, [name])}
+        return tuple(shares[place] for place in sorted(shares))
 
     @staticmethod
     def allowed(costs: Floats, stretches: Floats, graph: Graph) -> Floats:

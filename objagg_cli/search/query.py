@@ -1,9 +1,9 @@
 """What is asked of one search, and how far it has come."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from objagg_cli.search.labels.words import Floats
 
 DEFAULT_SOLVER, DEFAULT_ALGORITHM = "objagg-plus", "namoa-dr"
 ANYWHERE = -2  # the goal of a walk with a free end
+EpsOn: TypeAlias = Sequence[str] | Mapping[str, float]  # solution costs by name, or each with its share of ε
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,7 +25,7 @@ class Settings:
     solver: str = DEFAULT_SOLVER
     algorithm: str = DEFAULT_ALGORITHM
     eps: float = 0.0  # a returned path may be 1 + eps times as long as the point of the front that it answers for
-    eps_on: Sequence[str] = ()  # the solution costs that `eps` applies to in place of length
+    eps_on: EpsOn = ()  # the solution costs that `eps` applies to in place of length
     max_risk: float | None = None
     max_length: float | None = None
     timeout: float | None = None  # seconds, after which the answer is the paths found so far
@@ -49,11 +50,12 @@ class Query:
     without: frozenset[str] = frozenset()
     algorithm: str = DEFAULT_ALGORITHM
     eps_on: tuple[int, ...] = (-1,)  # the solution costs that ε applies to
+    eps_shares: tuple[float, ...] = ()  # how much of it each of them gets, unless all get the whole
 
     def stretches(self, costs: int) -> Floats:
         """Per solution cost, the factor by which a returned path may exceed the point that it answers for."""
         stretches = np.ones(costs)
-        stretches[list(self.eps_on)] += self.eps
+        stretches[list(self.eps_on)] += self.eps * np.array(self.eps_shares or 1.0)
         return stretches
 
 

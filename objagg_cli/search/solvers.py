@@ -1,8 +1,9 @@
 """The solvers by name, and the function that answers a query."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from numbers import Real
 from time import perf_counter
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate, by_letters
 from objagg_cli.search.loop.plus import Race
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import ANYWHERE, DEFAULT_ALGORITHM, DEFAULT_SOLVER, Query, Settings
+from objagg_cli.search.query import ANYWHERE, DEFAULT_ALGORITHM, DEFAULT_SOLVER, EpsOn, Query, Settings
 
 
 def _baseline(model: CostModel, query: Query, letters: str = "") -> Search:
@@ -62,6 +63,19 @@ def check_options(
         raise InputError(f"{spell('max_length')} {max_length:g}: expected a length, 0 or more")
 
 
+def one_eps(spell: Callable[[str], str], eps: float | Mapping[str, float], eps_on: EpsOn) -> tuple[float, EpsOn]:
+    """An ε per cost as `Settings` have it: the largest, and each cost's share of that. A number stays as it is."""
+    if not isinstance(eps, Mapping):
+        return eps, eps_on
+    if eps_on:
+        raise InputError(f"{spell('eps')} names its own costs, so leave out {spell('eps_on')}")
+    for name, value in eps.items():
+        if not (isinstance(name, str) and isinstance(value, Real) and 0 <= float(value) < math.inf):
+            raise InputError(f"{spell('eps')} {name}={value}: expected a cost's name and a finite number, 0 or more")
+    largest = float(max(eps.values(), default=0))
+    return largest, {name: value / largest if largest else 1.0 for name, value in eps.items()}
+
+
 def _find(name: str, model: CostModel) -> Solver:
     name = solver_name(name, type(model))
     return SOLVERS.get(name) or partial(_baseline, letters=name.removeprefix("baseline-"))
@@ -76,7 +90,10 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     query = _query(model, start, goal, settings, began)
     search = _find(settings.solver, model)(model, query)
     status = _run(search)
-    costs, hidden, edges = search.paths()
+    if isinstance(search, Race) and status != "solved":
+        (costs, hidden, edges), gaps = search.cut_short()
+    else:
+        (costs, hidden, edges), gaps = search.paths(), None
     only_shortest = settings.max_length is None and settings.max_risk is not None
     wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
     seconds = perf_counter() - began
@@ -95,6 +112,7 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
         costs=costs[wanted],
         hidden=hidden[wanted],
         edges=edges[wanted],
+        gaps=None if gaps is None else gaps[wanted],
         touched=search.touched() if settings.touched else None,
         charged=search.charged() if settings.touched else None,
     )
@@ -123,6 +141,7 @@ def _query(model: CostModel, start: int, goal: int | None, settings: Settings, n
         algorithm=settings.algorithm,
         eps=float(settings.eps),
         eps_on=model.costs_named(model.objectives, settings.eps_on),
+        eps_shares=model.shares_named(model.objectives, settings.eps_on),
         max_risk=at_most(settings.max_risk),
         max_length=at_most(settings.max_length),
         first_only=settings.max_risk is None and settings.max_length is not None,
@@ -155,7 +174,7 @@ def solve(
     max_length: float | None = None,
     without: Iterable[str] = (),
     algorithm: str = DEFAULT_ALGORITHM,
-    eps_on: Sequence[str] = (),
+    eps_on: EpsOn = (),
     coordinates: Floats | None = None,
     touched: bool = False,
 ) -> Front:

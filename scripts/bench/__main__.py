@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, overheads, peers, plus, roads
+from bench import charging, framework, overheads, peers, plus, risk, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -16,7 +16,10 @@ PARTS = {
     "tail": plus.tail,
     "rules": plus.rules,
     "scaling": plus.scaling,
+    "rough": plus.rough,
+    "bound": risk.bound,
     "roads": roads.roads,
+    "drivable": roads.drivable,
     "apex": peers.apex,
     "algorithms": framework.algorithms,
     "inspection": framework.inspection,
@@ -38,7 +41,7 @@ def main() -> None:
     arguments = parser.parse_args()
     inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs)
     found = inputs.data.is_dir()
-    needs = {"sums": inputs.mohs, "tail": found, "rules": found, "algorithms": found}
+    needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [

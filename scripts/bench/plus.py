@@ -65,6 +65,29 @@ def rules(inputs: Inputs) -> None:
         row(name, *cells)
 
 
+def rough(inputs: Inputs) -> None:
+    names = ["roadmap", "cut short", "extra time: median, worst", "paths", "exact paths", "too long: median, worst"]
+    header("Fronts after a timeout of 1 µs", [*names, "reach the least first cost"])
+    for name, workload in [("the paper's", inputs.paper()), *((f"`{n}`", bundled(n)) for n in ("point12", "roads"))]:
+        _answers(workload, 1e-6)  # compiles
+        pairs = zip(_answers(workload, 1e-6), _answers(workload, 60), strict=True)
+        cut, exact = zip(*((a, b) for a, b in pairs if (a.status, b.status) == ("timeout", "solved")), strict=True)
+        excess = np.concatenate([
+            a.costs[:, 1] / b.costs[np.searchsorted(b.costs[:, 0], a.costs[:, 0] * (1 + 1e-12), "right") - 1, 1] - 1
+            for a, b in zip(cut, exact, strict=True)
+        ])  # fmt: skip
+        safest = sum(a.costs[0, 0] <= b.costs[0, 0] * (1 + 1e-12) for a, b in zip(cut, exact, strict=True))
+        seconds = [front.search_s for front in cut]
+        row(
+            name,
+            len(cut),
+            f"{duration(float(np.median(seconds)))}, {duration(max(seconds))}",
+            *(f"{np.median([len(front.costs) for front in fronts]):g}" for fronts in (cut, exact)),
+            f"{np.median(excess):.1%}, {excess.max():.0%}",
+            f"{safest} of {len(cut)}",
+        )
+
+
 def scaling(_: Inputs) -> None:
     names = ["vertices", "obstacles", "ε", "solved", "median", "worst", "most for labels", "peak of the process"]
     header("Generated scenes, with 10 s a query", names)

@@ -10,14 +10,16 @@ from objagg_cli.experiment.schema import schema
 from tests.conftest import ROOT
 
 TINY = (ROOT / "configs/tiny.yaml").read_text().replace("../scenarios", (ROOT / "scenarios").as_posix())
+FOR_PLANNING = {"safe"}  # and no race
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda path: path.name)
 def test_bundled_configs_race_every_solver(path):
     for config in read_configs(path):
         assert config.settings.name == path.stem
-        assert config.settings.solvers[0].startswith("baseline")
-        assert config.settings.own_solvers()[-2:] == ["objagg", "objagg-plus"]
+        if path.stem not in FOR_PLANNING:
+            assert config.settings.solvers[0].startswith("baseline")
+            assert {"objagg", "objagg-plus"} <= set(config.settings.own_solvers())
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.steps import distinct_figures, in_words
 from objagg_cli.search.front import Front
 from objagg_cli.search.loop.algorithms import ALGORITHMS
-from objagg_cli.search.query import Settings
+from objagg_cli.search.query import EpsOn, Settings
 from objagg_cli.search.solvers import answer, check_options, solver_name, warm_up
 from objagg_cli.units import duration, parse_size, query_name
 
@@ -41,7 +41,7 @@ class Options:
     memory: str | None
     max_risk: float | None
     max_length: float | None
-    eps_on: Sequence[str] = ()
+    eps_on: EpsOn = ()
 
     def __post_init__(self) -> None:
         solver_name(self.solver)
@@ -158,6 +158,9 @@ def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str]
     if front:
         header = list(objectives)
         columns = [distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
+        if "gap" in front[0]:
+            header.append("gap")
+            columns.append([f"{math.ceil(round(1000 * point['gap'], 6)) / 10:g}%" for point in front])
         if any(point.get("u_turns") for point in front):
             header.append("U-turns")
             columns.append([str(point["u_turns"]) for point in front])
@@ -166,3 +169,5 @@ def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str]
             for i, point in enumerate(front)
         ]
         print_table([*header, "path"], zip(*columns, paths, strict=True), left=[len(header)])
+        if "gap" in front[0]:
+            messages.print(f"gap: how much of its {objectives[-1]} a path as good in the rest might save, at most.")

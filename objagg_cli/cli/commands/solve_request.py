@@ -13,6 +13,8 @@ from objagg_cli.formats.table import split
 from objagg_cli.search.front import Front
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
+from objagg_cli.search.query import EpsOn
+from objagg_cli.search.solvers import one_eps
 
 BOTH_ENDS = "give both --from and --to, or else --queries; only inspection can leave out --to"
 
@@ -90,6 +92,19 @@ class Request:
     min_paved: float | None = None  # metres
     selection: Selection = field(default_factory=Selection)
     parameters: Mapping[str, float] = field(default_factory=dict)  # of a user's model
+
+
+def eps_of(eps: float | str, eps_on: str) -> tuple[float, EpsOn]:
+    """From `--eps` and `--eps-on` as typed."""
+    named = [name.strip() for name in eps_on.split(",") if name.strip()]
+    pairs = [part.rpartition("=") for part in str(eps).split(",") if part.strip()]
+    try:
+        given = {name.strip(): float(value) for name, _, value in pairs} if "=" in str(eps) else float(eps)
+    except ValueError:
+        given = {}
+    if isinstance(given, dict) and (not given or "" in given or len(set(map(str.casefold, given))) < len(pairs)):
+        raise InputError(f"--eps {eps}: expected a number such as 0.05, or COST=E,COST=E with each cost once")
+    return one_eps(lambda name: f"--{name.replace('_', '-')}", given, named)
 
 
 def selection_of(columns: str | None, length_column: str | None, ends: str | None, node_costs: bool) -> Selection:

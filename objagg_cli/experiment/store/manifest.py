@@ -30,7 +30,7 @@ class _Config(Shape):
     solvers: list[Any]
     algorithms: list[str] = []
     eps: list[float]
-    eps_on: list[str] = []
+    eps_on: list[str] | dict[str, float] = []
     timeout: float
 
 
@@ -67,7 +67,7 @@ def is_folder_name(name: str) -> bool:
 def _lowest_format(manifest: Mapping[str, Any]) -> int:
     """The oldest format whose readers understand the folder's runs."""
     config = manifest.get("config", {})
-    if config.get("programs") or manifest.get("maximised"):
+    if config.get("programs") or manifest.get("maximised") or isinstance(config.get("eps_on"), dict):
         return 3
     return 1 if config.get("algorithms", [DEFAULT_ALGORITHM]) == [DEFAULT_ALGORITHM] else 2
 

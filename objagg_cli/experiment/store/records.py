@@ -52,6 +52,7 @@ class _Point(Shape):
     hidden: list[float] = []
     path: Annotated[list[VertexId], Field(min_length=1)] = []
     edges: list[NonNegativeInt] = []
+    gap: _Amount = 0
 
 
 class _Record(Shape):

@@ -20,7 +20,7 @@ from objagg_cli.formats.model_file import ModelSource
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search import solvers
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import Settings
+from objagg_cli.search.query import EpsOn, Settings
 
 OUT_OF_MEMORY = 75  # the exit code of a worker that outgrew its cap
 _HEADROOM = 300e6  # bytes beyond twice the cap: an array that grows exists twice, and bounds take some too
@@ -111,8 +111,9 @@ def _roadmap(folder: Path) -> Roadmap:
 
 
 @cache
-def _eps_on(folder: Path) -> list[str]:
-    return list(Store(folder).manifest()["config"].get("eps_on", []))
+def _eps_on(folder: Path) -> EpsOn:
+    named: EpsOn = Store(folder).manifest()["config"].get("eps_on", [])
+    return named
 
 
 @cache

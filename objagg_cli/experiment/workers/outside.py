@@ -57,7 +57,8 @@ class Exported:
 
     def answer(self, entrant: Entrant, run: Run, limits: Limits) -> Record:
         start, goal = (None if end is None else self.graph.vertex(end) + 1 for end in (run.start, run.goal))
-        query = ["--from", start, *(["--to", goal] if goal else []), "--eps", run.eps, "--timeout", limits.timeout]
+        query: list[object] = ["--from", start, *(["--to", goal] if goal else []), "--eps", entrant.eps(run.eps)]
+        query += ["--timeout", limits.timeout]
         command = [str(word) for word in (*entrant.command, *self.files, *entrant.options, *query)]
         patience = _OVERSTAY * limits.timeout + LOADING_S + self._reading_s
         record = run._asdict() | {"algorithm": DEFAULT_ALGORITHM, "program": entrant.digest}

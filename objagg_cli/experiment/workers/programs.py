@@ -60,3 +60,8 @@ class Entrant:
     folder: Path
     options: tuple[str, ...]  # of `objagg solve`, the same for every run
     digest: str  # a stored run with another one is done again
+    eps_shares: tuple[tuple[str, float], ...] = ()
+
+    def eps(self, eps: float) -> str:
+        """As `--eps` takes it."""
+        return ",".join(f"{cost}={eps * share!r}" for cost, share in self.eps_shares) or str(eps)

@@ -116,6 +116,8 @@ def section_of(results: Results, name: str, out: Path, *, brief: bool = False) -
 def _facts(results: Results) -> list[str]:
     graph, manifest = results.roadmap.graph, results.manifest
     machine, eps_on = manifest["machine"], manifest["config"].get("eps_on")
+    if isinstance(eps_on, dict):
+        eps_on = [f"{name} × {share:g}" for name, share in eps_on.items()]
     processors = sorted({record["cpu"] for record in results.records.values() if "cpu" in record})
     return [
         f"{len(graph.ids):,} vertices, {len(graph.source):,} edges",

@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.search.front import trace, undominated
+from objagg_cli.search.front import Paths, trace, undominated
 from objagg_cli.search.labels import buckets
 from objagg_cli.search.labels.space import (
     ARC_BITS,
@@ -19,7 +19,7 @@ from objagg_cli.search.labels.space import (
     bytes_in_use,
     enlarged,
 )
-from objagg_cli.search.labels.words import LARGEST, Floats, Indices, Words
+from objagg_cli.search.labels.words import LARGEST, Indices, Words
 from objagg_cli.search.loop import namoa, steps
 from objagg_cli.search.loop.charging import short_enough
 from objagg_cli.search.loop.order import ByAggregate, Order, holds_solution_costs
@@ -132,7 +132,7 @@ class Search:
         lengths, arcs = rows[:, -1].view(np.float64), self.graph.forward._replace(length=self.rules.length)
         return short_enough(arcs, self.rules.to_go, vertices, lengths, solutions, stretch)
 
-    def paths(self) -> tuple[Floats, Floats, list[Words]]:
+    def paths(self) -> Paths:
         """The solution costs, hidden costs and edges of the undominated solutions so far."""
         labels, ends = self._labels(), self.space.solutions[: self.space.counts[FOUND]]
         hidden, costs = self.model.decode(labels[ends, :-1])

@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.search.front import undominated
-from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.search.front import Paths, joined
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.loop.algorithms import start_search
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate
-from objagg_cli.search.model import CostModel
+from objagg_cli.search.loop.sketch import sketch
+from objagg_cli.search.model import SUM_ROUNDING, CostModel
 from objagg_cli.search.models import BOUNDS
 from objagg_cli.search.query import Query
 
@@ -103,12 +104,23 @@ class Race:
         touched: NDArray[np.bool_] = np.any([edges_of(search) for search in self._searches()], axis=0)
         return touched | (graph.target == self.query.goal) if self.model.has_risks else touched  # for the first floors
 
-    def paths(self) -> tuple[Floats, Floats, list[Words]]:
-        costs, hidden, edges = self._sides[0].search.paths()
+    def paths(self) -> Paths:
+        paths = self.first.paths()
         if len(self._sides) == 1:
-            return costs, hidden, edges
-        more_costs, more_hidden, backwards = self._sides[1].search.paths()
-        costs, hidden = np.vstack([costs, more_costs]), np.vstack([hidden, more_hidden])
-        edges += [path[::-1] for path in backwards]
-        kept = undominated(costs, self.model.rounding, self.model.maximised)
-        return costs[kept], hidden[kept], [edges[i] for i in kept]
+            return paths
+        costs, hidden, backwards = self._sides[1].search.paths()
+        turned = costs, hidden, [path[::-1] for path in backwards]
+        return joined([paths, turned], self.model.rounding, self.model.maximised)[0]
+
+    def cut_short(self) -> tuple[Paths, Floats]:
+        """After a limit: the paths so far, rough ones for the rest of the front, and the `gaps` of them all."""
+        model, query = self.model, self.query
+        rough = sketch(self.first, lambda query: _Side(model, query).search)
+        paths, origins = joined([self.paths(), *rough], model.rounding, model.maximised)
+        lengths, least = paths[0][:, -1], self.first.rules.to_go[query.start]
+        if len(model.objectives) - 1 in model.maximised:
+            gaps = np.ones(len(lengths))
+        else:
+            is_longer = lengths > least * (1 + SUM_ROUNDING)
+            gaps = np.divide(lengths - least, lengths, np.zeros(len(lengths)), where=is_longer)
+        return paths, np.where((origins == 0) & (query.eps == 0), 0.0, gaps)

@@ -83,7 +83,7 @@ def test_the_explorer_in_a_browser(results, tmp_path):
         own = page.locator("section").last
         own.locator(".plot").press("ArrowRight")
         assert own.locator(".hidden li").first.inner_text() == f"{HOSTILE}: 0.5"
-        assert own.locator("p").first.inner_text() == HOSTILE
+        assert own.locator("p").first.inner_text().startswith(f"{HOSTILE} Read 2 edges")
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         page.set_viewport_size({"width": 380, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 380

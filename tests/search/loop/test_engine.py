@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from objagg_cli.search.labels import space
-from objagg_cli.search.loop import engine
+from objagg_cli.search.loop import engine, plus
 from objagg_cli.search.solvers import SOLVERS, solve
 from tests import oracle
 from tests.graphs import lattice, prepare
@@ -22,6 +22,7 @@ def model():
 def test_a_timeout_returns_the_paths_found_so_far(model, solver, monkeypatch):
     whole = solve(model, 0, 255, solver)
     monkeypatch.setattr("objagg_cli.search.solvers.perf_counter", lambda: 0.0)
+    monkeypatch.setattr(plus, "sketch", lambda *_: [])  # test_sketch.py has the rough paths
     monkeypatch.setattr(engine, "perf_counter", itertools.count().__next__)
     part = solve(model, 0, 255, solver, timeout=4)
     assert part.status == "timeout"

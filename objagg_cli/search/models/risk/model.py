@@ -93,6 +93,19 @@ class RiskModel(CostModel):
     def rounding(self) -> tuple[float, ...]:
         return *[_RISK_ROUNDING] * (len(self.objectives) - 1), SUM_ROUNDING
 
+    @cached_property
+    def stand_ins(self) -> Floats:
+        """Per group of obstacles, the weight of an edge's risks. Then its length."""
+        costs = self.graph.costs
+        groups = list(self.graph.groups.values()) or [range(costs.shape[1] - 1)]
+        sums = np.zeros((len(costs), len(groups) + 1))
+        for total, members in zip(sums.T, groups, strict=False):
+            for risks in (costs[:, obstacle] for obstacle in members):
+                risky = np.flatnonzero(risks)
+                total[risky] -= np.log1p(-np.minimum(risks[risky], 1 - 1e-12))
+        sums[:, -1] = costs[:, -1]
+        return sums
+
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
         return "risk", "length"

@@ -77,6 +77,12 @@ class RoadsModel(CostModel):
         arcs = graph.forward
         self._run = frozen(np.where(paved[arcs.edge, 0] == 1, -np.inf, arcs.length), np.float64)
 
+    @cached_property
+    def stand_ins(self) -> Floats:
+        """An edge's unpaved length, and its length."""
+        paved, length = self.graph.costs.T
+        return np.column_stack([(1 - paved) * length, length])
+
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
         return "longest unpaved run", "length"

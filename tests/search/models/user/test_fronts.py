@@ -241,17 +241,17 @@ def test_the_widest_path_needs_no_names_for_its_hidden_costs():
 
 
 def test_what_a_maximised_objective_cannot_do_is_refused():
-    def narrow(hidden, edge):
-        return hidden[0] + edge[0], min(hidden[1], edge[1])
+    def collect(hidden, edge):
+        return hidden[0] + edge[0], hidden[1] + edge[1]
 
     def mistaken(hidden):
-        return hidden[0], math.inf if hidden[0] > 1 else hidden[1]
+        return hidden[0], math.inf if hidden[1] > 9.5 else hidden[1]
 
     graph, more = (
         prepare("sum", [(0, 1, (2, 1))]).graph,
-        {"hidden": ["length", "width"], "maximise": ["width", "cost 2"]},
+        {"hidden": ["length", "reward"], "maximise": ["reward", "cost 2"]},
     )
-    model = model_class(Model(narrow, mistaken, start=[0, 9], can_improve=True, **more))(graph)
+    model = model_class(Model(collect, mistaken, start=[0, 9], can_improve=True, **more))(graph)
     with pytest.raises(InputError, match="the model maximises cost 2"):
         solve(model, 0, 1, max_length=5)
     with pytest.raises(InputError, match="-inf marks a path that is not allowed"):
