@@ -30,10 +30,11 @@ def sketch(cut: Search, search_for: Callable[[Query], Search]) -> Iterator[Paths
     model, query, graph = cut.model, replace(cut.query, deadline=inf, memory=inf), cut.model.graph
     if model.stand_ins is None:
         return
-    paths = [shortest_path(graph, weights, query.start, query.goal) for weights in _weightings(model.stand_ins)]
-    if paths[0] is None:
+    found = (shortest_path(graph, weights, query.start, query.goal) for weights in _weightings(model.stand_ins))
+    paths = [path for path in found if path is not None]
+    if not paths:
         return
-    yield _costed(cut, [path for path in paths if path is not None])
+    yield _costed(cut, paths)
 
     near = np.zeros(len(cut.graph.ids), bool)
     near[[query.start, cut.goal]] = True
