@@ -11,6 +11,7 @@ from objagg_cli.formats.model_file import split_reference
 from objagg_cli.formats.yaml_file import Section, beside_the_file
 from objagg_cli.moved import forwarded
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.worlds.planning.draft import Draft
 from objagg_cli.worlds.planning.queries import Queries
 
 SCENARIO = "environment: scenario"  # how a message begins; `Config.build` puts the file before it
@@ -53,6 +54,17 @@ class World(Section):
     def random(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that asking for more queries leaves the roadmap as it is."""
         return np.random.default_rng([self.seed, *purpose.encode()])
+
+
+class RobotWorld(World):
+    """A world whose edges are motions that take time to evaluate, so that `objagg plan` can leave most of them out."""
+
+    @abstractmethod
+    def draft(self) -> Draft:
+        """The same keys and files always give the same draft."""
+
+    def build(self) -> Roadmap:
+        return self.draft().build()
 
 
 __getattr__ = forwarded(__name__)

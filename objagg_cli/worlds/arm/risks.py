@@ -14,6 +14,10 @@ from objagg_cli.worlds.planning import bound
 from objagg_cli.worlds.planning.obstacles import groups_of
 from objagg_cli.worlds.planning.shadows import Shadows
 
+# A motion is checked at both its ends, with poses that are right to within rounding. So it touches whatever either end
+# touches under a tolerance that is smaller by this factor.
+_SURELY = 1 - 1e-6
+
 
 class ArmShadows(Shadows):
     """With more `sectors`, a box has a hidden cost for each direction: the bound is tighter and the search slower."""
@@ -32,11 +36,17 @@ class PaperRisks:
         scores, self._risks = shadows.levels()
         self._arm, self._clutter = scenario.arm.arm(), scenario.clutter(scores)
         self.names, self.groups = scenario.names(), groups_of(scenario.boxes)
+        self.levels = np.append(self._risks, 0.0)
 
     def of(self, starts: Floats, ends: Floats) -> tuple[Floats, Words]:
         """Per motion, a risk for each of `names`, and the poses checked: negated if it meets a wall or itself."""
         untouched, checked = sweep(self._arm, self._clutter, starts, ends)
-        return np.append(self._risks, 0.0)[untouched], checked
+        return self.levels[untouched], checked
+
+    def standing(self, poses: Floats) -> Floats:
+        """Per pose, risks that no motion from it or to it is below."""
+        clutter = self._clutter._replace(tolerances=self._clutter.tolerances * _SURELY)
+        return self.levels[sweep(self._arm, clutter, poses, poses)[0]]
 
     def safety(self, poses: Floats) -> tuple[Floats, Words]:
         """Per pose, a number that is higher for a safer one, and the poses checked."""
@@ -55,7 +65,7 @@ class BoundRisks:
     def __init__(self, scenario: ArmScenario, shadows: ArmShadows) -> None:
         self._ladder, count, self._boxes = bound.shifting(shadows), shadows.sectors, scenario.names()
         self._arm, clutter = scenario.arm.arm(), scenario.clutter(self._ladder.scores)
-        self._risks, walls = self._ladder.risks(1 / count), clutter.walls
+        self.levels, walls = self._ladder.risks(1 / count), clutter.walls
         self._walls = Clutter(clutter.shadows[:walls], clutter.tolerances[:walls], walls)
         rows = np.reshape([(box.center, box.size, box.std) for box in scenario.boxes], (-1, 3, 2)).astype(float)
         centers, sizes, stds = rows.transpose(1, 0, 2).copy()
@@ -73,9 +83,13 @@ class BoundRisks:
         risks, checked = np.ones((len(starts), len(self.names))), sweep(self._arm, self._walls, starts, ends)[1]
         free = checked > 0
         missed, more = sectors.missed(self._arm, self._shapes, starts[free], ends[free])
-        risks[free] = self._risks[missed].reshape(len(missed), len(self.names))
+        risks[free] = self.levels[missed].reshape(len(missed), len(self.names))
         checked[free] += more
         return risks, checked
+
+    def standing(self, poses: Floats) -> Floats:
+        shapes = self._shapes._replace(tolerances=self._shapes.tolerances * _SURELY)
+        return self.levels[sectors.missed(self._arm, shapes, poses, poses)[0]].reshape(len(poses), len(self.names))
 
     def safety(self, poses: Floats) -> tuple[Floats, Words]:
         risks, checked = self.of(poses, poses)

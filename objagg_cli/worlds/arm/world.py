@@ -7,17 +7,18 @@ from pydantic import BeforeValidator
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene, outline
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.roadmap import Heuristic, Scene, outline
+from objagg_cli.search.labels.words import Floats, Indices
 from objagg_cli.worlds.arm.risks import ArmShadows, BoundRisks, PaperRisks
 from objagg_cli.worlds.arm.scenario import ArmScenario
 from objagg_cli.worlds.arm.sweep import Arm, Clutter, joints, sweep
-from objagg_cli.worlds.planning import bound, parallel
+from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.planning.draft import Draft, Motions
 from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.prm import NearestPrm, both_ways, joined_to
+from objagg_cli.worlds.planning.prm import NearestPrm
 from objagg_cli.worlds.planning.queries import FurtherQueries
 from objagg_cli.worlds.planning.shadows import Shadows
-from objagg_cli.worlds.world import SCENARIO, World
+from objagg_cli.worlds.world import SCENARIO, RobotWorld
 
 _DRAWS = 300  # poses tried per vertex
 _FINE, _COARSE = 60, 12  # cells along the arm's reach, for spreading the tips: about the boxes, and elsewhere
@@ -34,14 +35,14 @@ def _as_keys(shadows: object) -> object:
     return shadows.model_dump(exclude_unset=True) if isinstance(shadows, Shadows) else shadows
 
 
-class ArmWorld(World):
+class ArmWorld(RobotWorld):
     environment: ArmEnvironment
     shadows: Annotated[ArmShadows, BeforeValidator(_as_keys)] = ArmShadows()
     roadmap: NearestPrm = NearestPrm()
     queries: FurtherQueries = FurtherQueries()
     heuristic: Heuristic = "euclidean"
 
-    def build(self) -> Roadmap:
+    def draft(self) -> Draft:
         scenario, is_bound = self.environment.scenario, self.shadows.is_bound
         risks = (BoundRisks if is_bound else PaperRisks)(scenario, self.shadows)
         self.roadmap.check(len(risks.names) + 1 + is_bound)
@@ -55,26 +56,10 @@ class ArmWorld(World):
         if scenario.goal.tip:
             poses = np.vstack([poses[:1], _reaching(scenario, risks, poses), poses[1:]])
 
-        pairs = self.roadmap.connect(poses, len(risks.names) + 1)
-        costs, checked = np.empty((len(pairs), len(risks.names))), np.empty(len(pairs), np.int64)
+        def motions(pairs: Indices) -> Motions:
+            costs, checked = risks.of(poses[pairs[:, 0]], poses[pairs[:, 1]])
+            return Motions(costs, checked > 0, np.abs(checked))
 
-        def evaluate(part: slice) -> Floats:
-            costs[part], checked[part] = risks.of(poses[pairs[part, 0]], poses[pairs[part, 1]])
-            return np.abs(checked[part]).astype(float)
-
-        seconds = parallel.time_edges(len(pairs), 256, evaluate)
-        free = checked > 0
-        pairs, costs, seconds = pairs[free], costs[free], seconds[free]
-        joined = joined_to(0, pairs, len(poses))
-        goal = next((end for end in range(1, len(poses) - self.roadmap.vertices) if joined[end]), None)
-        if goal is None:
-            raise InputError(
-                "roadmap: the goal is unreachable: no motion on this roadmap joins it to the start without touching "
-                "a wall. If there is a way, raise vertices or degree"
-            )
-        lengths = np.linalg.norm(poses[pairs[:, 0]] - poses[pairs[:, 1]], axis=1)
-        graph = both_ways(len(poses), pairs, np.column_stack([costs, lengths]), risks.names, risks.groups)
-        tips = joints(arm, poses)[:, -1]
         scene = Scene(
             description=scenario.description,
             shadows=risks.drawn(),
@@ -83,20 +68,25 @@ class ArmWorld(World):
             axes=(f"x ({scenario.unit})", f"y ({scenario.unit})"),
             length_unit="rad",
         )
-        roadmap = Roadmap(
-            graph,
-            "grouped-risk" if graph.groups else "risk",
-            self.queries.after((0, goal), graph, tips, self.random("queries")),
-            tips,
-            scene,
-            geometry_s=seconds,
+        return Draft(
+            positions=joints(arm, poses)[:, -1],
             configurations=poses,
+            pairs=self.roadmap.connect(poses, len(risks.names) + 1),
+            names=risks.names,
+            groups=risks.groups,
+            levels=risks.levels,
+            poses=lambda part: risks.standing(poses[part]),
+            motions=motions,
+            batch=256,
+            shadows=self.shadows,
+            obstacles=groups_of(scenario.boxes) or len(scenario.boxes),
+            queries=self.queries,
+            random=self.random,
+            goals=range(1, len(poses) - self.roadmap.vertices),
+            scene=scene,
             heuristic=self.heuristic,
             arrays={"base": arm.base, "links": arm.links, "width": np.array([scenario.arm.width])},
         )
-        if not is_bound:
-            return roadmap
-        return bound.completed(roadmap, self.shadows, groups_of(scenario.boxes) or len(scenario.boxes))
 
     def _sample(self, arm: Arm) -> Floats:
         """Poses that are free with the boxes at their mean positions, thinned so that their tips spread evenly.

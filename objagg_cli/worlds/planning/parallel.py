@@ -44,7 +44,7 @@ def in_parts(stage: str | None, count: int, size: int, work: Callable[[slice], T
     return results
 
 
-def time_edges(count: int, size: int, evaluate: Callable[[slice], Any]) -> Floats:
+def time_edges(count: int, size: int, evaluate: Callable[[slice], Any], stage: str | None = "edges") -> Floats:
     """Evaluate edges in runs of `size`, and return the processor seconds of each.
 
     A run's time is shared in proportion to the work per edge that `evaluate` returns, or evenly if it returns None.
@@ -56,4 +56,4 @@ def time_edges(count: int, size: int, evaluate: Callable[[slice], Any]) -> Float
         seconds: Floats = (thread_time() - began) * shares / shares.sum()
         return seconds
 
-    return np.concatenate([np.zeros(0), *in_parts("edges", count, size, timed)])
+    return np.concatenate([np.zeros(0), *in_parts(stage, count, size, timed)])

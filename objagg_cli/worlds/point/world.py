@@ -8,14 +8,15 @@ from pydantic import model_validator
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene
-from objagg_cli.worlds.planning import bound, parallel
+from objagg_cli.roadmap import Heuristic, Scene
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.planning.draft import Draft, Motions
 from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.prm import Prm, both_ways
-from objagg_cli.worlds.planning.shadows import Shadows, edge_risks
+from objagg_cli.worlds.planning.prm import Prm
+from objagg_cli.worlds.planning.shadows import Geometries, Shadows, edge_risks
 from objagg_cli.worlds.point.scenario import Generated, Scenario
 from objagg_cli.worlds.point.shadows import bound_shadows, paper_shadows
-from objagg_cli.worlds.world import World
+from objagg_cli.worlds.world import RobotWorld
 
 
 class PointEnvironment(Section):
@@ -30,7 +31,7 @@ class PointEnvironment(Section):
         return self
 
 
-class PointWorld(World):
+class PointWorld(RobotWorld):
     environment: PointEnvironment
     shadows: Shadows = Shadows()
     roadmap: Prm = Prm()
@@ -42,7 +43,7 @@ class PointWorld(World):
         assert scenario is not None
         return scenario
 
-    def build(self) -> Roadmap:
+    def draft(self) -> Draft:
         others = 1 + self.shadows.is_bound  # costs besides the obstacles'
         if generate := self.environment.generate:  # placing many obstacles takes a while
             self.roadmap.check(generate.sides(), generate.obstacles + others)
@@ -60,26 +61,30 @@ class PointWorld(World):
             (bound_shadows if self.shadows.is_bound else paper_shadows)(each, self.shadows)
             for each in scenario.obstacles
         ]
-        costs = np.zeros((len(cast) + 1, len(pairs))).T
-        costs[:, -1] = np.linalg.norm(positions[pairs[:, 0]] - positions[pairs[:, 1]], axis=1)
 
-        def evaluate(part: slice) -> None:
-            obstacles = [(each.shapes(), each.costs) for each in cast]  # threads cannot share prepared shapes
-            edge_risks(shapely.linestrings(positions[pairs[part]]), obstacles, costs[part])
+        def risks_of(bodies: Geometries) -> Floats:
+            risks = np.zeros((len(bodies), len(cast)))
+            edge_risks(bodies, [(each.shapes(), each.costs) for each in cast], risks)  # threads cannot share shapes
+            return risks
 
-        seconds = parallel.time_edges(len(pairs), 10_000, evaluate)
-        graph = both_ways(len(positions), pairs, costs, scenario.names(), groups_of(scenario.obstacles))
         drawn = [shadow for name, each in zip(scenario.names(), cast, strict=True) for shadow in each.drawn(name)]
-        roadmap = Roadmap(
-            graph,
-            "grouped-risk" if graph.groups else "risk",
-            self.queries.choose(graph, positions, self.random("queries"), float(np.linalg.norm(high - low))),
-            positions,
-            Scene(description=scenario.description, shadows=drawn),
-            geometry_s=seconds,
+        groups = groups_of(scenario.obstacles)
+        return Draft(
+            positions=positions,
             configurations=positions if self.heuristic == "euclidean" else None,
+            pairs=pairs,
+            names=scenario.names(),
+            groups=groups,
+            levels=np.concatenate([[0.0], *(each.costs for each in cast)]),
+            poses=lambda part: risks_of(shapely.points(positions[part])),
+            motions=lambda pairs: Motions(risks_of(shapely.linestrings(positions[pairs]))),
+            batch=10_000,
+            all_possible=True,
+            shadows=self.shadows,
+            obstacles=groups or len(cast),
+            queries=self.queries,
+            random=self.random,
+            diagonal=float(np.linalg.norm(high - low)),
+            scene=Scene(description=scenario.description, shadows=drawn),
             heuristic=self.heuristic,
         )
-        if not self.shadows.is_bound:
-            return roadmap
-        return bound.completed(roadmap, self.shadows, graph.groups or len(cast))

@@ -1,0 +1,124 @@
+"""A robot's roadmap before any edge is evaluated. `objagg run` goes on to evaluate them all, and `objagg plan` a few.
+
+An edge's risk is that of its motion, and never less than that of either end. So the larger of its two ends' risks
+is optimistic whatever a world computes, and both commands see the same edges.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from objagg_cli.errors import InputError
+from objagg_cli.roadmap import Heuristic, Roadmap, Scene
+from objagg_cli.search.graph import Graph
+from objagg_cli.search.labels.words import Floats, Indices, Words
+from objagg_cli.worlds.planning import bound, parallel
+from objagg_cli.worlds.planning.prm import both_ways, joined_to
+from objagg_cli.worlds.planning.queries import FurtherQueries, Queries
+from objagg_cli.worlds.planning.shadows import Shadows
+
+
+class Motions(NamedTuple):
+    risks: Floats  # a row per motion. That of an impossible one is not read
+    possible: NDArray[np.bool_] | bool = True
+    work: Floats | Words | None = None  # what each took, in any unit and above 0. None if it was the same for all
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Draft:
+    """`poses` and `motions` are called from several threads at once. What they give for one vertex or edge must not
+    depend on which others are in the batch.
+    """
+
+    positions: Floats  # where to draw each vertex
+    configurations: Floats | None  # None if they are the positions. An edge is as long as the distance between two
+    pairs: Indices  # the edges that may be possible, each once
+    names: Sequence[str]  # of the risks, without a bound's column for what lies beyond the shadows
+    groups: Mapping[str, Sequence[int]] = field(default_factory=dict)  # the columns of each
+    levels: Floats  # every value that a risk can take
+
+    poses: Callable[[slice], Floats]  # for some of the vertices: a row of risks each, of standing there
+    motions: Callable[[Indices], Motions]  # for some rows of `pairs`
+    batch: int  # how many vertices or edges a thread takes at a time, at most
+    all_possible: bool = False  # whether no motion is impossible
+
+    shadows: Shadows
+    obstacles: Mapping[str, Sequence[int]] | int  # for a bound: those of each group, or else their number
+    queries: Queries
+    random: Callable[[str], np.random.Generator]  # the world's
+    goals: Sequence[int] = ()  # with `FurtherQueries`: the task is from vertex 0 to the first of these that it reaches
+    places: Floats | None = None  # between which queries are measured, if not `positions`
+    diagonal: float | None = None  # of the scene, if not that of the box around the places
+
+    scene: Scene
+    heuristic: Heuristic
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+    @cached_property
+    def standing(self) -> tuple[Floats, float]:
+        """The risks of every vertex, and the processor seconds that they took."""
+        risks = np.empty((len(self.positions), len(self.names)))
+
+        def evaluate(part: slice) -> None:
+            risks[part] = self.poses(part)
+
+        return risks, float(parallel.time_edges(len(risks), self.batch, evaluate, "vertices").sum())
+
+    def optimistic(self, pairs: Indices) -> Floats:
+        risks = self.standing[0]
+        return np.maximum(risks[pairs[:, 0]], risks[pairs[:, 1]])
+
+    def evaluate(self, pairs: Indices, stage: str | None = None) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """The true risks of some edges, the processor seconds of each, and whether it is possible."""
+        risks, possible = self.optimistic(pairs), np.empty(len(pairs), bool)
+
+        def evaluate(part: slice) -> Floats | Words | None:
+            own, possible[part], work = self.motions(pairs[part])
+            np.maximum(risks[part], own, out=risks[part], where=possible[part, None])
+            return work
+
+        return risks, parallel.time_edges(len(pairs), self.batch, evaluate, stage), possible
+
+    def build(self) -> Roadmap:
+        """With every edge evaluated."""
+        risks, seconds, possible = self.evaluate(self.pairs, "edges")
+        pairs = self.pairs[possible]
+        graph = self.graph(pairs, risks[possible])
+        joined = joined_to(0, pairs, len(self.positions))
+        return self.roadmap(graph, self.choose(graph, lambda goal: bool(joined[goal])), seconds[possible])
+
+    def graph(self, pairs: Indices, risks: Floats) -> Graph:
+        points = self.positions if self.configurations is None else self.configurations
+        lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+        return both_ways(len(points), pairs, np.column_stack([risks, lengths]), self.names, self.groups)
+
+    def choose(self, graph: Graph, reaches: Callable[[int], bool]) -> list[tuple[int, Any]]:
+        """The queries. Random ones lie in the largest part of `graph` whose vertices all reach each other."""
+        places, random = self.positions if self.places is None else self.places, self.random("queries")
+        if not isinstance(self.queries, FurtherQueries):
+            return self.queries.choose(graph, places, random, self.diagonal)
+        goal = next(filter(reaches, self.goals), None)
+        if goal is None:
+            raise InputError(
+                "roadmap: the goal is unreachable: no motion on this roadmap joins it to the start without touching "
+                "a wall. If there is a way, raise vertices or degree"
+            )
+        return self.queries.after((0, goal), graph, places, random)
+
+    def roadmap(self, graph: Graph, queries: list[tuple[int, Any]], seconds: Floats | None = None) -> Roadmap:
+        roadmap = Roadmap(
+            graph,
+            "grouped-risk" if graph.groups else "risk",
+            queries,
+            self.positions,
+            self.scene,
+            geometry_s=seconds,
+            configurations=self.configurations,
+            heuristic=self.heuristic,
+            arrays=self.arrays,
+        )
+        return bound.completed(roadmap, self.shadows, self.obstacles) if self.shadows.is_bound else roadmap
