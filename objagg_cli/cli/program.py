@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from objagg_cli import __version__
-from objagg_cli.cli import experiments, solving, verifying
+from objagg_cli.cli import experiments, planning, solving, verifying
 from objagg_cli.errors import InputError, InputWarning, printable
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -29,6 +29,7 @@ def _objagg(
 
 _EXAMPLES: dict[Any, str] = {
     experiments.run: "objagg run configs/tiny.yaml --set queries.count=3",
+    planning.plan: "objagg plan configs/crisp.yaml --csv motions.csv",
     experiments.report: "objagg report results/",
     verifying.verify: "objagg verify results/",
     experiments.reproduce: "objagg reproduce --budget 30m",

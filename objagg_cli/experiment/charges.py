@@ -13,7 +13,7 @@ class Charges:
         """A road's two directions each hold a share of its time. Elsewhere, each holds all of it."""
         self._roadmap, seconds = roadmap, roadmap.geometry_s
         is_per_arc = seconds is not None and len(seconds) == len(roadmap.graph.source) and roadmap.shapes is None
-        self._edges = _undirected(roadmap.graph) if is_per_arc else None
+        self._edges = undirected(roadmap.graph) if is_per_arc else None
 
     def of(self, read: NDArray[np.bool_]) -> tuple[int, float]:
         """How many distinct edges some rows of the graph are, and their seconds.
@@ -28,7 +28,7 @@ class Charges:
         return int(np.count_nonzero(directions)), float((seconds[read] / directions[edges]).sum())
 
 
-def _undirected(graph: Graph) -> Words:
+def undirected(graph: Graph) -> Words:
     """A number per arc, which its reverse shares. Of parallel arcs, the first goes with the first reverse."""
     source, target, count = graph.source.astype(np.int64), graph.target.astype(np.int64), len(graph.ids)
     arcs = source * count + target

@@ -3,7 +3,8 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,6 +22,7 @@ from pydantic import (
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError, lookup, unknown
+from objagg_cli.experiment.lazy import race
 from objagg_cli.experiment.store import is_folder_name, variant
 from objagg_cli.experiment.workers.programs import Program
 from objagg_cli.formats.model_file import ModelSource, split_reference
@@ -29,11 +31,12 @@ from objagg_cli.formats.yaml_file import Document, OneOrMore, Section, parse_val
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.loop.algorithms import ALGORITHMS
 from objagg_cli.search.query import DEFAULT_ALGORITHM
-from objagg_cli.search.solvers import SOLVERS, one_eps, solver_name
+from objagg_cli.search.solvers import LAZY, SOLVERS, one_eps, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
 from objagg_cli.worlds.own import WorldFile, installed_world
-from objagg_cli.worlds.world import World
+from objagg_cli.worlds.planning.draft import Draft
+from objagg_cli.worlds.world import RobotWorld, World
 
 _Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))
 
@@ -92,7 +95,10 @@ class Settings(Section):
         names = [entry.name.casefold() for entry in entries if isinstance(entry, Program)]
         if len(set(names)) < len(names):
             raise ValueError("two programs have the same name")
-        return list(dict.fromkeys(solver_name(entry) if isinstance(entry, str) else entry for entry in entries))
+        for entry in entries:
+            if isinstance(entry, str) and not entry.startswith("baseline-"):
+                lookup("solver", entry, dict.fromkeys([*SOLVERS, LAZY]))
+        return list(dict.fromkeys(solver_name(e) if isinstance(e, str) and e != LAZY else e for e in entries))
 
     @field_validator("algorithms")
     @classmethod
@@ -140,13 +146,28 @@ class Config:
     def folder(self) -> Path:
         return Path(self.settings.name, self.folder_name)
 
-    def build(self) -> Roadmap:
+    @property
+    def has_draft(self) -> bool:
+        """A subclass with a `build` of its own may make another roadmap than its draft's."""
+        return type(self.world).build is RobotWorld.build
+
+    @contextmanager
+    def naming_faults(self) -> Iterator[None]:
+        """Put the file before a message that begins with one of its keys."""
         try:
-            roadmap = self.world_file.build(self.world) if self.world_file else self.world.build()
+            yield
         except InputError as error:
             if str(error).split(":")[0] in type(self.world).model_fields:
                 raise InputError(f"{self.path}: {error}") from None
             raise
+
+    def draft(self) -> Draft:
+        assert isinstance(self.world, RobotWorld)
+        return self.world.draft()
+
+    def build(self) -> Roadmap:
+        with self.naming_faults():
+            roadmap = self.world_file.build(self.world) if self.world_file else self.world.build()
         name = self.model_source(roadmap).load().name
         return replace(roadmap, model=name) if self.world.model_name() else roadmap
 
@@ -158,7 +179,10 @@ class Config:
         model = self.model_source(roadmap).load()
         try:
             for name in self.settings.own_solvers():
-                solver_name(name, model)
+                if name == LAZY:
+                    race.check(roadmap, model, has_draft=self.has_draft)
+                else:
+                    solver_name(name, model)
             model.costs_named(model.name_objectives(roadmap.graph), self.settings.eps_on)
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None

@@ -12,6 +12,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.experiment import machine
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.export import cost_files
+from objagg_cli.experiment.lazy import race
 from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
 from objagg_cli.experiment.saving import begin, resume
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
@@ -20,7 +21,8 @@ from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.solvers import warm_up
+from objagg_cli.search.query import Settings
+from objagg_cli.search.solvers import LAZY, warm_up
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,11 @@ class Experiment:
     def compile(self) -> None:
         """Fill the disk cache here, so that workers do not each compile the same thing."""
         for variant in dict.fromkeys(run.solver for run in self.pending if not (self.cluster or self.digest(run))):
-            warm_up(self.model, *split_variant(variant))
+            solver, algorithm = split_variant(variant)
+            if solver == LAZY:
+                race.Entry(self.roadmap, type(self.model)).edges(Settings(algorithm=algorithm))
+            else:
+                warm_up(self.model, solver, algorithm)
 
     def save(self) -> Path | None:
         """Write the manifest and a new roadmap. Returns where an earlier folder was moved to, if one was."""

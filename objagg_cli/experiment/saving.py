@@ -37,6 +37,10 @@ def _is_within(old: Any, new: Any) -> bool:
 
 def begin(store: Store, config: Config, roadmap: Roadmap, model: CostModel, build_s: float) -> Path | None:
     """Make a new folder. Returns where an earlier one was moved to, if one was."""
+    return store.create(new_manifest(config, model, build_s), roadmap, replace=True)
+
+
+def new_manifest(config: Config, model: CostModel, build_s: float) -> dict[str, Any]:
     manifest: dict[str, Any] = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "config": config.resolved(),
@@ -49,4 +53,4 @@ def begin(store: Store, config: Config, roadmap: Roadmap, model: CostModel, buil
     }
     if model.maximised:
         manifest["maximised"] = list(model.maximised)
-    return store.create(manifest, roadmap, replace=True)
+    return manifest

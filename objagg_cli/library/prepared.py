@@ -17,15 +17,16 @@ from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.maps.read import is_map_object
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.front import Front
+from objagg_cli.library.lazy import Evaluate, Layout, Lazy, LazyFront
 from objagg_cli.library.raster import Cells
 from objagg_cli.library.steps import both_ways
-from objagg_cli.search import solvers
+from objagg_cli.search import front, solvers
 from objagg_cli.search.goals import Goal, Stops, answer
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.model import model_class
-from objagg_cli.search.query import DEFAULT_ALGORITHM, Settings
+from objagg_cli.search.query import DEFAULT_ALGORITHM, DEFAULT_SOLVER, Settings
 from objagg_cli.units import parse_size
 
 
@@ -39,6 +40,8 @@ class Prepared:
         self._edge_lines: Sequence[int] | None = None
         self._is_from_a_file = False  # where 7 and "7" are one id
         self._warm: set[tuple[str, str]] = set()
+        self._layout = Layout(len(edge_names), self.graph.columns, self.graph.columns)
+        self._evaluate: Evaluate | None = None
 
     @classmethod
     def of(cls, loaded: Loaded, *, is_from_a_file: bool) -> "Prepared":
@@ -69,13 +72,20 @@ class Prepared:
         memory: float | str | None = math.inf,
         max_risk: float | None = None,
         max_length: float | None = None,
+        evaluate: Evaluate | None = None,
     ) -> Front:
-        """The front from `start` to `goal`, or to any goal of a set. The options are those of `objagg solve`."""
+        """The front from `start` to `goal`, or to any goal of a set. The options are those of `objagg solve`.
+
+        With `evaluate`, here or in `prepare`, the graph's costs are optimistic and it gives the true ones of a list
+        of edges. Those are kept for later queries, even if it raises.
+        """
+        evaluate = self._evaluate if evaluate is None else evaluate
+        solver = DEFAULT_SOLVER if solver == solvers.LAZY and evaluate is not None else solver
         eps, named = solvers.one_eps(str, eps, [eps_on] if isinstance(eps_on, str) else eps_on)
         solvers.check_options(str, eps, timeout, max_risk, max_length)
         solver = solvers.solver_name(solver, type(self.model))
         ends = self._vertex(start), self._goal(goal)
-        if (solver, algorithm) not in self._warm:
+        if evaluate is None and (solver, algorithm) not in self._warm:
             solvers.warm_up(self.model, solver, algorithm)
             self._warm.add((solver, algorithm))
         settings = Settings(
@@ -88,19 +98,29 @@ class Prepared:
             max_risk=max_risk,
             max_length=max_length,
         )
-        return self.answer(*ends, settings)
+        if evaluate is None:
+            return self.answer(*ends, settings)
+        edges = self._lazy.edges
+        before, found = edges.evaluated, self._lazy.answer(evaluate, *ends, settings)
+        counts = {"edges_evaluated": edges.evaluated - before, "edges_known": edges.evaluated}
+        return LazyFront(**self._parts(found, ends[1]), **counts, edges_total=edges.count)
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""
-        found = answer(self.model, start, goal, settings, self._stops)
-        return Front(
-            **{field.name: getattr(found, field.name) for field in fields(found)},
-            objectives=self.model.objectives,
-            edge_names=self._edge_names,
-            edge_lines=self._edge_lines,
-            goals=goal if isinstance(goal, tuple) else (),
-            account=self.account,
-        )
+        return Front(**self._parts(answer(self.model, start, goal, settings, self._stops), goal))
+
+    def _parts(self, found: front.Front, goal: Goal) -> dict[str, Any]:
+        return {field.name: getattr(found, field.name) for field in fields(found)} | {
+            "objectives": self.model.objectives,
+            "edge_names": self._edge_names,
+            "edge_lines": self._edge_lines,
+            "goals": goal if isinstance(goal, tuple) else (),
+            "account": self.account,
+        }
+
+    @cached_property
+    def _lazy(self) -> Lazy:
+        return Lazy(self.model, self._edge_names, self._layout, self._stops)
 
     @cached_property
     def _vertices(self) -> dict[Hashable, int]:
@@ -140,6 +160,7 @@ def prepare(
     parameters: Mapping[str, float] | None = None,
     drivable: bool = False,
     min_paved: float | None = None,
+    evaluate: Evaluate | None = None,
 ) -> Prepared:
     """Index a graph under a model: networkx's, a DataFrame, a path, a list of edges, arrays, or sparse matrices.
 
@@ -154,6 +175,7 @@ def prepare(
 
         given: dict[str, Any] = {"columns": selection.columns, "length_column": length_column, "ends": ends}
         given |= {"groups": groups, "undirected": undirected, "safety": safety, "node_costs": node_costs}
+        given |= {"evaluate": evaluate}
         return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **given)
     if drivable or min_paved is not None:
         raise InputError("drivable and min_paved need a map's file or a graph from OSMnx, with model='roads'")
@@ -163,7 +185,9 @@ def prepare(
     if not paths and not isinstance(graph, Graph):
         warn_of_strays(edges, kind, selection, origin)
     loaded = load(edges, kind, origin, safety=safety, undirected=undirected, groups=groups)
-    return Prepared.of(loaded, is_from_a_file=bool(paths))
+    prepared = Prepared.of(loaded, is_from_a_file=bool(paths))
+    prepared._layout, prepared._evaluate = Layout.of(loaded, selection.columns, safety=safety), evaluate
+    return prepared
 
 
 def _paths(graph: Any) -> list[Path]:
@@ -188,6 +212,7 @@ def solve(
     parameters: Mapping[str, float] | None = None,
     drivable: bool = False,
     min_paved: float | None = None,
+    evaluate: Evaluate | None = None,
     **options: Any,
 ) -> Front:
     """`prepare` the graph and answer one query. `options` are those of `Prepared.solve`."""
@@ -204,5 +229,12 @@ def solve(
         parameters=parameters,
         drivable=drivable,
         min_paved=min_paved,
+        evaluate=evaluate,
     )
-    return prepared.solve(start, goal, **options)
+    try:
+        return prepared.solve(start, goal, **options)
+    except BaseException as error:
+        if "_lazy" in vars(prepared) and (kept := prepared._lazy.edges.evaluated):
+            vars(error)["prepared"] = prepared
+            error.add_note(f"{kept:,} evaluated edges are kept: this error's .prepared.solve(start, goal) goes on")
+        raise

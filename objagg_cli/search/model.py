@@ -91,6 +91,10 @@ class CostModel(ABC):
     # Read for `objagg-plus` alone:
     plus_bounds: ClassVar[str] = ""  # its `Bounds`, as "module:name"
 
+    # Read for lazy search alone. The best value of every cost but the last: 0 if a lower one never makes a path worse,
+    # and 1 if a higher one never does. Nor may a lower last cost. None if that is not known.
+    best_cost: ClassVar[float | None] = None
+
     # Read for A*pex alone:
     merges_loosely = True  # whether the length adds up and no other cost depends on it, as its ε needs
     merge_window: ClassVar[int] = 2  # how many pairs of OPEN a new label tries to merge with

@@ -32,10 +32,16 @@ SOLVERS: dict[str, Solver] = {
     "objagg": _objagg,
     "objagg-plus": Race,
 }
+LAZY = "objagg-lazy"  # it is none of them, since it needs optimistic costs as well as true ones: see `lazy`
+ROUGH_PATHS = "rough paths"  # what `without` calls those that `objagg-plus` adds at a limit
 
 
 def solver_name(name: str, model: type[CostModel] | None = None) -> str:
     """The proper spelling of one of SOLVERS, or of `baseline-` with an order of the model's hidden costs."""
+    if name == LAZY:
+        raise InputError(
+            f"solver {LAZY} needs edges to evaluate: use it in a config, or objagg plan, or evaluate= in the library"
+        )
     if not name.startswith("baseline-"):
         lookup("solver", name, SOLVERS)
         return name
@@ -90,7 +96,7 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     query = _query(model, start, goal, settings, began)
     search = _find(settings.solver, model)(model, query)
     status = _run(search)
-    if isinstance(search, Race) and status != "solved":
+    if isinstance(search, Race) and status != "solved" and ROUGH_PATHS not in query.without:
         (costs, hidden, edges), gaps = search.cut_short()
     else:
         (costs, hidden, edges), gaps = search.paths(), None

@@ -11,6 +11,7 @@ from pydantic import Field, NonNegativeInt
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store.files import REMEDY, Shape, cause, replace_text
 from objagg_cli.search.query import DEFAULT_ALGORITHM
+from objagg_cli.search.solvers import LAZY
 
 FORMAT = 3  # the newest that can be read
 _NEW_FORMAT = 2  # of a new folder, unless it needs more
@@ -68,6 +69,8 @@ def _lowest_format(manifest: Mapping[str, Any]) -> int:
     """The oldest format whose readers understand the folder's runs."""
     config = manifest.get("config", {})
     if config.get("programs") or manifest.get("maximised") or isinstance(config.get("eps_on"), dict):
+        return 3
+    if LAZY in config.get("solvers", ()):
         return 3
     return 1 if config.get("algorithms", [DEFAULT_ALGORITHM]) == [DEFAULT_ALGORITHM] else 2
 

@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 
 from objagg_cli.experiment.charges import Charges
+from objagg_cli.experiment.lazy import race
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
 from objagg_cli.experiment.workers import child
@@ -42,7 +43,8 @@ def prepare(
         if (folder, variant) in _entrants:
             _exported(folder)
             continue
-        solvers.warm_up(_model(folder), *split_variant(variant))
+        if split_variant(variant)[0] != solvers.LAZY:  # which warms up for each run
+            solvers.warm_up(_model(folder), *split_variant(variant))
         # A process's first search is slower by a millisecond or two, which would all count against one solver.
         graph, (start, goal) = _model(folder).graph, _roadmap(folder).queries[0]
         answer(folder, Run(graph.ids[start], graph.name(goal), variant, 0.0), Limits(_REHEARSAL_S, math.inf))
@@ -63,6 +65,8 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
         touched=True,
     )
     start, goal = model.graph.vertex(run.start), None if run.goal is None else model.graph.vertex(run.goal)
+    if solver == solvers.LAZY:
+        return _lazy(folder).answer(start, goal, settings)
     front = solvers.answer(model, start, goal, settings)
     assert front.touched is not None
     assert front.charged is not None
@@ -120,6 +124,11 @@ def _eps_on(folder: Path) -> EpsOn:
 def _model(folder: Path) -> CostModel:
     roadmap = _roadmap(folder)
     return _sources.get(folder, ModelSource(roadmap.model)).load()(roadmap.graph)
+
+
+@cache
+def _lazy(folder: Path) -> race.Entry:
+    return race.Entry(_roadmap(folder), type(_model(folder)))
 
 
 @cache

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.solvers import SOLVERS
+from objagg_cli.search.solvers import LAZY, SOLVERS
 
 
 def _a_list(command: Any) -> Any:
@@ -34,7 +34,7 @@ class Program(Section):
     def _its_own(cls, name: str) -> str:
         if not re.fullmatch(r"\w[\w.+-]{0,39}", name):
             raise ValueError(f"{name!r} cannot name a solver; use up to 40 letters, digits, and . + - _")
-        if name.casefold() in SOLVERS or name.casefold().startswith("baseline-"):
+        if name.casefold() in (*SOLVERS, LAZY) or name.casefold().startswith("baseline-"):
             raise ValueError(f"{name} is one of objagg's own solvers; choose another name")
         return name
 

@@ -10,6 +10,7 @@ _TITLES = {
     **{f"baseline-{order}": f"Baseline {order}" for order in ("MLC", "CLM", "MCL", "CML", "LMC", "LCM")},
     "objagg": "ObjAgg",
     "objagg-plus": "ObjAgg+",
+    "objagg-lazy": "ObjAgg lazy",
 }
 _ALGORITHMS = {"apex": "A*pex"}
 

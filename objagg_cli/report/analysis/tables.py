@@ -9,6 +9,7 @@ from objagg_cli.report.analysis.names import comparison, is_baseline, is_outside
 from objagg_cli.report.analysis.statistics import median_time, quantile_time, speedup
 from objagg_cli.report.analysis.subjects import family
 from objagg_cli.report.results import Results
+from objagg_cli.search.solvers import LAZY
 from objagg_cli.units import duration, figure
 
 _PAPER = {  # by world: how the row is named, and the paper's figure for ObjAgg over each Baseline
@@ -23,6 +24,7 @@ def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
     """A row per solver and ε. Counts are medians over the runs that finished. `full` is too wide for a terminal."""
     charged, rows = results.charged() if results.has_geometry else None, []
     paper = results.charged(paper=True) if results.has_paper_charge else None
+    with_edges = full or any(split_variant(solver)[0] == LAZY for solver in results.solvers)
     for solver in results.solvers:
         for eps in results.eps:
             runs = results.of(solver, eps)
@@ -38,7 +40,7 @@ def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
             if full and paper:
                 row["paper-charged time"] = median_time(paper.of(solver, eps)).text(duration)
             counts = {"expanded": "expanded", "paths": "solutions"}
-            for name, column in (counts | {"edges touched": "edges_touched"} if full else counts).items():
+            for name, column in (counts | {"edges evaluated": "edges_touched"} if with_edges else counts).items():
                 row[name] = figure(done[column].median()) if done[column].notna().any() else "–"
             if full:
                 row["peak memory"] = (

@@ -10,6 +10,7 @@ _SOLVERS = {
     "baseline": ("#D55E00", "s"),
     "objagg": ("#0072B2", "o"),
     "objagg-plus": ("#009E73", "D"),
+    "objagg-lazy": ("#CC79A7", "^"),
     "baseline-MLC": ("#E69F00", "s"),
     "baseline-CLM": ("#CC79A7", "P"),
     "baseline-MCL": ("#D55E00", "v"),

@@ -38,7 +38,10 @@ _PAPERS_WAY = (
     "The paper's program charges Baseline as above, and ObjAgg only for the edges that pass its test on length. "
     "The verdicts go by this table's clock."
 )
-_RUNS = "Times are medians. So are the counts, over the runs that finished. Memory is the most that labels took."
+_RUNS = (
+    "Times are medians. So are the counts, over the runs that finished. Edges evaluated are those whose true costs a "
+    "solver read, with an edge's two directions as one. Memory is the most that labels took."
+)
 
 
 class Table(NamedTuple):

@@ -14,6 +14,7 @@ from objagg_cli.formats.clouds.read import Label, is_mask, read_cloud
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import chest
+from objagg_cli.worlds.crisp.cells import cells_of
 from objagg_cli.worlds.world import SCENARIO
 
 _UNITS_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001}
@@ -110,6 +111,7 @@ class Surface:
             )
         self.name, self.points, self.solid = name, np.unique(points, axis=0), solid
         self.tree = KDTree(self.points, leafsize=32, balanced_tree=False)
+        self.cells = cells_of(self.points)
         probes = self.points[:: len(self.points) // 2000 + 1]
         gaps = self.tree.query(probes, k=[min(4, len(self.points))])[0]
         self.spacing = float(np.quantile(gaps, 0.9))  # what passes through the surface comes this close to a point

@@ -61,6 +61,8 @@ class CrispReplay(Replay):
         graph, chain = self._roadmap.graph, [first]
         while chain[-1] not in self._loads:
             earlier = graph.target[(graph.source == chain[-1]) & (graph.target < chain[-1])]
+            if "parents" in self._roadmap.arrays:  # a plan has too few edges to go by
+                earlier = self._roadmap.arrays["parents"][chain[-1:]]
             if not len(earlier):
                 raise InputError(f"no motion leads from the start to vertex {graph.ids[chain[-1]]}")
             chain.append(int(earlier.min()))

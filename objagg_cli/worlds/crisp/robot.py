@@ -13,11 +13,13 @@ from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import rods
 from objagg_cli.worlds.crisp.anatomy import Anatomy, Surface
+from objagg_cli.worlds.crisp.cells import least_distance
 from objagg_cli.worlds.world import SCENARIO
 
 RESOLUTION = 2.0  # mm between checked points, along a tube and along a motion
 _ENTRY_WITHIN = 10.0  # mm of the wall
 BOW = 0.25  # mm: how far a point is taken to stray from the straight line between two checked shapes, at most
+_ROUNDING = 1e-6  # mm: far more than any
 _MOST_SHAPES = 400  # along one edge
 _TUBES = "camera", "snare"
 
@@ -190,13 +192,51 @@ class Robot:
                 return surface.name
         return ""
 
+    def touches(self, shapes: Floats) -> bool:
+        """Whether `touched` names a region at their `distances`, which are measured only in a close case."""
+        lines, is_close = shapes.reshape(-1, *shapes.shape[2:]), False
+        for surface in filter(lambda surface: surface.solid, self.surfaces):
+            margin = self.radius + max(surface.spacing, RESOLUTION)
+            exact = least_distance(surface.cells, lines, margin + 2 * _ROUNDING, True)
+            if _measured_at_most(exact) < margin:
+                return True
+            is_close |= exact < margin + _ROUNDING
+        return is_close and bool(self.touched(self.distances(shapes)))
+
+    def most_gaps(self, shape: Floats, apart: float) -> list[float]:
+        """No motion has wider gaps than these, if one of its shapes is within `apart` of this one."""
+        within = self.reach + self.radius + _ROUNDING
+        return [
+            min(
+                least_distance(surface.cells, shape, within, False),  # the points of a shape are always measured
+                _measured_at_most(least_distance(surface.cells, shape, within, True)),
+            )
+            + (apart - self.radius)
+            for surface in self.surfaces
+        ]
+
     def move(self, state: State, configuration: Floats) -> tuple[State, Floats] | None:
         """The state after a straight motion, and the least gap to each region on the way. None if it is not allowed."""
+        followed = self._follow(state, configuration)
+        if not followed or self.touched(distances := self.distances(followed[1])):
+            return None
+        return followed[0], distances - self.radius
+
+    def reached(self, state: State, configuration: Floats) -> State | None:
+        """The state that `move` gives, without the time that the gaps take."""
+        followed = self._follow(state, configuration)
+        return followed[0] if followed and not self.touches(followed[1]) else None
+
+    def _follow(self, state: State, configuration: Floats) -> tuple[State, Floats] | None:
+        """The last state and the shapes on the way, if the tubes could make the motion in empty space."""
         (shortest, longest), depths = self.depths, configuration[[0, 4]]
         if (depths < shortest).any() or (depths > longest).any():
             return None
         loads, shapes = state.loads.copy(), np.empty((_MOST_SHAPES, 2, rods.POINTS, 3))
         count = rods.follow(self.pair, state.configuration, configuration, loads, RESOLUTION, shapes)
-        if count < 0 or self.touched(distances := self.distances(shapes[:count])):
-            return None
-        return State(configuration, loads, shapes[count - 1].copy()), distances - self.radius
+        return None if count < 0 else (State(configuration, loads, shapes[count - 1].copy()), shapes[:count])
+
+
+def _measured_at_most(exact: float) -> float:
+    """`distances` looks at points RESOLUTION apart, so one lies within half that of where a piece comes nearest."""
+    return math.hypot(exact, RESOLUTION / 2) + _ROUNDING

@@ -9,20 +9,22 @@ from scipy.spatial import KDTree
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.roadmap import Heuristic, Scene
+from objagg_cli.search.labels.words import Floats, Indices
 from objagg_cli.worlds.crisp import chest
 from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State, allowance, least_gaps
 from objagg_cli.worlds.planning import bound, parallel
-from objagg_cli.worlds.planning.prm import NearestPrm, both_ways
+from objagg_cli.worlds.planning.draft import Draft, Motions
+from objagg_cli.worlds.planning.prm import NearestPrm
 from objagg_cli.worlds.planning.queries import FurtherQueries
 from objagg_cli.worlds.planning.shadows import Shadows
-from objagg_cli.worlds.world import SCENARIO, World
+from objagg_cli.worlds.world import SCENARIO, RobotWorld
 
 _ROUND = 64  # motions that are tried together, from the tree as it stood before
 _TRIES = 60  # per vertex, before the growth gives up
 _ON_GOAL = 1.0  # mm
 _SAME_SHAPE = 0.01  # mm
+_SHAPES_APART = 0.02  # mm: more than two such shapes can be, along all three axes
 _DRAWN_CELL = 3.0  # mm: a picture gets one point per cube of this size
 
 
@@ -44,7 +46,7 @@ class Growth(NearestPrm):
     spread: NonNegativeFloat = 3  # how far its configuration is drawn from one that aims both tubes at one place
 
 
-class CrispWorld(World):
+class CrispWorld(RobotWorld):
     environment: CrispEnvironment
     shadows: DistanceShadows = DistanceShadows()
     roadmap: Growth = Growth()
@@ -54,7 +56,7 @@ class CrispWorld(World):
     def files(self) -> list[Path]:
         return [*self.environment.scenario.anatomy.files(), *super().files()]
 
-    def build(self) -> Roadmap:
+    def draft(self) -> Draft:
         scenario, is_bound, (scores, risks) = self.environment.scenario, self.shadows.is_bound, self._levels()
         self.roadmap.check((len(scenario.anatomy.regions) or chest.REGIONS) + 1 + is_bound)
         clouds, widths = scenario.anatomy.load(self.random("scene")), np.maximum(scores * scenario.std, 0)
@@ -71,22 +73,23 @@ class CrispWorld(World):
         pairs = np.unique(np.vstack([self.roadmap.connect(configurations, len(clouds) + 1), tree]), axis=0)
         if is_bound:  # only now, since looking so far would slow the growth
             robot.reach = float(widths[-1]) + allowance(scenario.tubes)
-        gaps = np.full((len(pairs), len(clouds)), np.nan)
 
-        def evaluate(part: slice) -> None:
-            start, end = (states[vertex] for vertex in pairs[part.start])
-            moved = robot.move(start, end.configuration)
-            if moved and np.abs(moved[0].shape - end.shape).max() < _SAME_SHAPE:  # and not another equilibrium
-                gaps[part] = moved[1]
+        def risks_at(gaps: Floats, depths: Floats) -> Floats:
+            return risks[np.searchsorted(widths, least_gaps(scenario.tubes, gaps, depths) if is_bound else gaps)]
 
-        seconds = parallel.time_edges(len(pairs), 1, evaluate)
-        kept = ~np.isnan(gaps[:, 0])
-        pairs, gaps, seconds = pairs[kept], gaps[kept], seconds[kept]
-        lengths = np.linalg.norm(configurations[pairs[:, 0]] - configurations[pairs[:, 1]], axis=1)
-        if is_bound:
-            gaps = least_gaps(scenario.tubes, gaps, configurations[:, [0, 4]][pairs].max(axis=(1, 2))[:, None])
-        costs = np.column_stack([risks[np.searchsorted(widths, gaps)], lengths])
-        graph = both_ways(len(states), pairs, costs, list(clouds))
+        def poses(part: slice) -> Floats:
+            gaps = np.array([robot.most_gaps(shape, _SHAPES_APART) for shape in shapes[part]])
+            return risks_at(gaps, configurations[part][:, [0, 4]].max(axis=1)[:, None])
+
+        def motions(pairs: Indices) -> Motions:
+            gaps = np.full((len(pairs), len(clouds)), np.nan)
+            for row, (start, end) in zip(gaps, pairs, strict=True):
+                moved = robot.move(states[start], states[end].configuration)
+                if moved and np.abs(moved[0].shape - shapes[end]).max() < _SAME_SHAPE:  # and not another equilibrium
+                    row[:] = moved[1]
+            depths = configurations[pairs][:, :, [0, 4]].max(axis=(1, 2))[:, None]
+            return Motions(risks_at(gaps, depths), ~np.isnan(gaps[:, 0]))
+
         axes = np.sort(np.argsort(np.ptp(tips, axis=0))[1:])
         scene = Scene(
             description=scenario.description,
@@ -96,14 +99,22 @@ class CrispWorld(World):
             length_unit="mm",
         )
         drawn = [thinned(points) for points in clouds.values()]
-        roadmap = Roadmap(
-            graph,
-            "risk",
-            self.queries.after((0, goal), graph, tips, self.random("queries")),
-            tips[:, axes],
-            scene,
-            geometry_s=seconds,
+        return Draft(
+            positions=tips[:, axes],
             configurations=configurations,
+            pairs=pairs,
+            names=list(clouds),
+            levels=risks,
+            poses=poses,
+            motions=motions,
+            batch=1,
+            shadows=self.shadows,
+            obstacles=len(clouds),
+            queries=self.queries,
+            random=self.random,
+            goals=[goal],
+            places=tips,
+            scene=scene,
             heuristic=self.heuristic,
             arrays={
                 "tubes": shapes.astype(np.float32),
@@ -111,9 +122,9 @@ class CrispWorld(World):
                 "region": np.repeat(np.arange(len(drawn)), list(map(len, drawn))).astype(np.int16),
                 "wall": np.array([list(clouds).index(scenario.anatomy.wall)]),
                 "axes": axes,
+                "parents": np.array(parents),
             },
         )
-        return bound.completed(roadmap, self.shadows, len(clouds)) if is_bound else roadmap
 
     def _levels(self) -> tuple[Floats, Floats]:
         """The shadows' scores, and an edge's cost by how many of them it misses."""
@@ -138,13 +149,13 @@ class CrispWorld(World):
                 if robot.why_not(place := places[part.start]):
                     return None
                 straight = np.linspace(robot.entries, place, 12, axis=1)
-                if robot.touched(robot.distances(straight[None])):
+                if robot.touches(straight[None]):
                     return None
                 wanted = robot.aimed_at(place) + noise[part.start]
                 distance, parent = tree.query(wanted)
                 origin = states[parent].configuration
-                moved = robot.move(states[parent], origin + (wanted - origin) * min(1, growth.step / distance))
-                return moved and (int(parent), moved[0])
+                moved = robot.reached(states[parent], origin + (wanted - origin) * min(1, growth.step / distance))
+                return moved and (int(parent), moved)
 
             for parent, state in list(filter(None, parallel.in_parts(None, _ROUND, 1, attempt))):
                 if len(states) < growth.vertices:
@@ -166,13 +177,13 @@ def _reach(robot: Robot, goal: Floats, states: list[State], parents: list[int]) 
         origin, aim = states[parent], goal.copy()
         offset = origin.configuration - robot.aimed_at(origin.tip)
         for _ in range(20):
-            if robot.why_not(aim) or not (moved := robot.move(origin, robot.aimed_at(aim) + offset)):
+            if robot.why_not(aim) or not (moved := robot.reached(origin, robot.aimed_at(aim) + offset)):
                 break
-            if np.linalg.norm(moved[0].tip - goal) <= _ON_GOAL:
-                states.append(moved[0])
+            if np.linalg.norm(moved.tip - goal) <= _ON_GOAL:
+                states.append(moved)
                 parents.append(parent)
                 return
-            aim += goal - moved[0].tip
+            aim += goal - moved.tip
     raise InputError(
         f"{SCENARIO}.goal: the goal is unreachable: the tubes touch a region, buckle or overstrain before they get "
         f"there. The nearest tip is {misses.min():.0f} mm away, at {states[int(misses.argmin())].tip.round(1).tolist()}"

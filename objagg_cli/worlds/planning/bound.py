@@ -9,10 +9,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import chdtrc, ndtr
 
 from objagg_cli.errors import InputError
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.planning.shadows import Shadows
 
@@ -54,9 +55,11 @@ def growing(shadows: Shadows, dimensions: int) -> Ladder:
     return _ladder(shadows, lambda z: np.where(z > 0, ndtr(-z) + np.exp(-(z**2) / 2) / 4, 1 - ndtr(z) ** 2))
 
 
-def shifting(shadows: Shadows) -> Ladder:
-    """For an obstacle that moves by a Gaussian in the plane: it is within shadow z if it moves by at most z."""
-    return _ladder(shadows, lambda z: np.exp(-(np.maximum(z, 0) ** 2) / 2))
+def shifting(shadows: Shadows, dimensions: int = 2) -> Ladder:
+    """For an obstacle that moves by a Gaussian along so many axes: it is within shadow z if it moves by at most z."""
+    if dimensions == 2:
+        return _ladder(shadows, lambda z: np.exp(-(np.maximum(z, 0) ** 2) / 2))
+    return _ladder(shadows, lambda z: chdtrc(dimensions, np.maximum(z, 0) ** 2))
 
 
 def _ladder(shadows: Shadows, chance: Callable[[Floats], Floats]) -> Ladder:
@@ -76,15 +79,19 @@ def widened(center: Floats, half: Floats, by: Floats) -> Floats:
     return outline
 
 
-def completed(roadmap: Roadmap, shadows: Shadows, obstacles: Mapping[str, Sequence[int]] | int) -> Roadmap:
-    """With a column for what lies beyond the largest shadows, or one per group. `obstacles` are groups, or a count."""
-    graph = roadmap.graph
-    for start, goal in roadmap.queries:
+def check_queries(graph: Graph, queries: Sequence[tuple[int, int | None]]) -> None:
+    for start, goal in queries:
         if start == goal:
             raise InputError(
                 f"queries: {graph.ids[start]} is both start and goal. Risks lie on edges, so a path of none would "
                 "have the risk 0, which is no bound; leave that query out"
             )
+
+
+def completed(roadmap: Roadmap, shadows: Shadows, obstacles: Mapping[str, Sequence[int]] | int) -> Roadmap:
+    """With a column for what lies beyond the largest shadows, or one per group. `obstacles` are groups, or a count."""
+    graph = roadmap.graph
+    check_queries(graph, roadmap.queries)
     counts = (
         {BEYOND: obstacles}
         if isinstance(obstacles, int)

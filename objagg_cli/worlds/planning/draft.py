@@ -5,7 +5,7 @@ is optimistic whatever a world computes, and both commands see the same edges.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -21,11 +21,27 @@ from objagg_cli.worlds.planning.prm import both_ways, joined_to
 from objagg_cli.worlds.planning.queries import FurtherQueries, Queries
 from objagg_cli.worlds.planning.shadows import Shadows
 
+_VERTICES = 256  # a thread takes at least so many at a time
+
 
 class Motions(NamedTuple):
     risks: Floats  # a row per motion. That of an impossible one is not read
     possible: NDArray[np.bool_] | bool = True
     work: Floats | Words | None = None  # what each took, in any unit and above 0. None if it was the same for all
+
+
+class Remains(NamedTuple):
+    """What a finished roadmap keeps of its draft, among its `arrays`, so that `objagg-lazy` can race on it."""
+
+    vertex_risks: Floats
+    vertex_s: Floats  # one number: the processor seconds of them all
+    impossible: Indices  # the pairs that are no edges
+    impossible_lengths: Floats
+    impossible_s: Floats
+
+    @classmethod
+    def of(cls, roadmap: Roadmap) -> "Remains | None":
+        return cls(*(roadmap.arrays[name] for name in cls._fields)) if cls._fields[0] in roadmap.arrays else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,11 +55,11 @@ class Draft:
     pairs: Indices  # the edges that may be possible, each once
     names: Sequence[str]  # of the risks, without a bound's column for what lies beyond the shadows
     groups: Mapping[str, Sequence[int]] = field(default_factory=dict)  # the columns of each
-    levels: Floats  # every value that a risk can take
+    levels: Floats  # every value that a risk can take, or a row of them for each
 
     poses: Callable[[slice], Floats]  # for some of the vertices: a row of risks each, of standing there
     motions: Callable[[Indices], Motions]  # for some rows of `pairs`
-    batch: int  # how many vertices or edges a thread takes at a time, at most
+    batch: int  # how many edges a thread takes at a time, at most
     all_possible: bool = False  # whether no motion is impossible
 
     shadows: Shadows
@@ -66,7 +82,7 @@ class Draft:
         def evaluate(part: slice) -> None:
             risks[part] = self.poses(part)
 
-        return risks, float(parallel.time_edges(len(risks), self.batch, evaluate, "vertices").sum())
+        return risks, float(parallel.time_edges(len(risks), max(self.batch, _VERTICES), evaluate, "vertices").sum())
 
     def optimistic(self, pairs: Indices) -> Floats:
         risks = self.standing[0]
@@ -89,34 +105,43 @@ class Draft:
         pairs = self.pairs[possible]
         graph = self.graph(pairs, risks[possible])
         joined = joined_to(0, pairs, len(self.positions))
-        return self.roadmap(graph, self.choose(graph, lambda goal: bool(joined[goal])), seconds[possible])
+        roadmap = self.roadmap(graph, self.choose(graph, lambda goal: bool(joined[goal])))
+        (standing, vertex_s), others = self.standing, self.pairs[~possible]
+        remains = Remains(standing, np.array([vertex_s]), others, self._lengths(others), seconds[~possible])
+        return replace(roadmap, geometry_s=seconds[possible], arrays={**self.arrays, **remains._asdict()})
 
     def graph(self, pairs: Indices, risks: Floats) -> Graph:
+        costs = np.column_stack([risks, self._lengths(pairs)])
+        return both_ways(len(self.positions), pairs, costs, self.names, self.groups)
+
+    def _lengths(self, pairs: Indices) -> Floats:
         points = self.positions if self.configurations is None else self.configurations
-        lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-        return both_ways(len(points), pairs, np.column_stack([risks, lengths]), self.names, self.groups)
+        lengths: Floats = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+        return lengths
 
     def choose(self, graph: Graph, reaches: Callable[[int], bool]) -> list[tuple[int, Any]]:
         """The queries. Random ones lie in the largest part of `graph` whose vertices all reach each other."""
         places, random = self.positions if self.places is None else self.places, self.random("queries")
         if not isinstance(self.queries, FurtherQueries):
-            return self.queries.choose(graph, places, random, self.diagonal)
-        goal = next(filter(reaches, self.goals), None)
-        if goal is None:
+            queries: list[tuple[int, Any]] = self.queries.choose(graph, places, random, self.diagonal)
+        elif (goal := next(filter(reaches, self.goals), None)) is not None:
+            queries = self.queries.after((0, goal), graph, places, random)
+        else:
             raise InputError(
                 "roadmap: the goal is unreachable: no motion on this roadmap joins it to the start without touching "
                 "a wall. If there is a way, raise vertices or degree"
             )
-        return self.queries.after((0, goal), graph, places, random)
+        if self.shadows.is_bound:
+            bound.check_queries(graph, queries)
+        return queries
 
-    def roadmap(self, graph: Graph, queries: list[tuple[int, Any]], seconds: Floats | None = None) -> Roadmap:
+    def roadmap(self, graph: Graph, queries: list[tuple[int, Any]]) -> Roadmap:
         roadmap = Roadmap(
             graph,
             "grouped-risk" if graph.groups else "risk",
             queries,
             self.positions,
             self.scene,
-            geometry_s=seconds,
             configurations=self.configurations,
             heuristic=self.heuristic,
             arrays=self.arrays,

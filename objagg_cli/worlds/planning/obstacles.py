@@ -1,7 +1,7 @@
 """What the planar scenarios share: bounds, fixed walls, and rectangles of uncertain extent."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Protocol, Self
 
 import numpy as np
 from pydantic import NonNegativeFloat, model_validator
@@ -36,11 +36,19 @@ class Rectangle(Block):
         return np.hstack([self.center - half, self.center + half])
 
 
-def obstacle_names(obstacles: Sequence[Rectangle]) -> list[str]:
+class Named(Protocol):
+    @property
+    def name(self) -> str | None: ...
+
+    @property
+    def group(self) -> str | None: ...
+
+
+def obstacle_names(obstacles: Sequence[Named]) -> list[str]:
     return [obstacle.name or f"obstacle_{i}" for i, obstacle in enumerate(obstacles)]
 
 
-def groups_of(obstacles: Sequence[Rectangle]) -> dict[str, list[int]]:
+def groups_of(obstacles: Sequence[Named]) -> dict[str, list[int]]:
     """The obstacles of each group. If any has a group, those with none form one more, `other`."""
     groups: dict[str, list[int]] = {}
     for i, obstacle in enumerate(obstacles):

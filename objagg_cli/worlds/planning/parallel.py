@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar, copy_context
 from time import thread_time
 from typing import Any, TypeAlias, TypeVar
 
@@ -25,6 +25,12 @@ def building(threads: int, watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _SETTING.reset(token)
+
+
+def reporting_to(watcher: Watcher) -> AbstractContextManager[None]:
+    """For work that is only a part of its stage. `watcher` may itself `report`, to the one that it stands in for."""
+    outer = copy_context()
+    return building(_SETTING.get()[0], lambda *progress: outer.run(watcher, *progress))
 
 
 def report(stage: str, done: int, total: int) -> None:

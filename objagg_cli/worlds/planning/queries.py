@@ -60,6 +60,10 @@ class Queries(Section):
         """The ends that are given as points. A world that samples its vertices adds these to them."""
         return list(dict.fromkeys(end for pair in self.pairs or [] for end in pair if isinstance(end, tuple)))
 
+    def are_drawn(self) -> bool:
+        """Whether some are chosen at random, among vertices that reach each other."""
+        return bool(self.count and not self.pairs and not self.file)
+
     def choose(
         self, graph: Graph, positions: Floats | None, random: np.random.Generator, diagonal: float | None = None
     ) -> list[tuple[int, int]]:

@@ -75,7 +75,7 @@ class PointWorld(RobotWorld):
             pairs=pairs,
             names=scenario.names(),
             groups=groups,
-            levels=np.concatenate([[0.0], *(each.costs for each in cast)]),
+            levels=np.reshape([each.costs for each in cast], (len(cast), self.shadows.count)),
             poses=lambda part: risks_of(shapely.points(positions[part])),
             motions=lambda pairs: Motions(risks_of(shapely.linestrings(positions[pairs]))),
             batch=10_000,

@@ -6,6 +6,7 @@ is a word (`bits_of`), so the loop cannot tell them apart. docs/method.md says h
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -63,11 +64,24 @@ class Packing:
         risks: Floats = self.risks[self.lanes.table[self.word * 64 + self.shift] + ranks]
         return risks
 
+    def ranks_of(self, risks: Floats) -> Words | None:
+        """The packed ranks of further rows of risks, or None if one of those has no rank."""
+        rows = np.zeros((len(risks), self.rows.shape[1]), np.int64)
+        bounds = [*self.lanes.table[self.word * 64 + self.shift].tolist(), len(self.risks) - 1]
+        for obstacle in np.flatnonzero(risks.any(axis=0)).tolist():
+            values, own = self.risks[bounds[obstacle] : bounds[obstacle + 1]], risks[:, obstacle]
+            ranks = np.minimum(np.searchsorted(values, own), len(values) - 1)
+            if (values[ranks] != own).any():
+                return None
+            rows[:, self.word[obstacle]] |= ranks << self.shift[obstacle]
+        return rows
 
-def pack(risks: Floats) -> Packing:
-    """Pack a table of risks with a column per obstacle."""
+
+def pack(risks: Floats, levels: Sequence[Floats] = (), *, least_bits: int = 1, as_floats: bool = False) -> Packing:
+    """Pack a table of risks with a column per obstacle. The first obstacles get a rank for their `levels` too."""
     distinct = [np.union1d(column[column > 0], [0.0]) for column in risks.T]
-    bits = (max([2, *map(len, distinct)]) - 1).bit_length()
+    distinct[: len(levels)] = map(np.union1d, distinct, levels)
+    bits = max((max([2, *map(len, distinct)]) - 1).bit_length(), least_bits)
     per_word = 63 // bits
     word, place = np.divmod(np.arange(len(distinct)), per_word)
     shift = (per_word - 1 - place) * bits
@@ -79,7 +93,7 @@ def pack(risks: Floats) -> Packing:
     table[word * 64 + shift] = np.cumsum([0, *map(len, distinct)])[:-1]
     owner = np.zeros_like(table)
     owner[word * 64 + shift] = np.arange(len(distinct))
-    weights, scale = _weights(distinct)
+    weights, scale = _weights(distinct, as_floats)
     lanes = Lanes(
         bits,
         sum(1 << (lane * bits + bits - 1) for lane in range(per_word)),
@@ -93,12 +107,13 @@ def pack(risks: Floats) -> Packing:
     return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale)
 
 
-def _weights(distinct: list[Floats]) -> tuple[Weights, float]:
+def _weights(distinct: list[Floats], as_floats: bool) -> tuple[Weights, float]:
     """Every rank's weight, and their scale: that of the finest fixed point in which all sums stay below CERTAIN."""
     logs = [np.maximum.accumulate(-np.log1p(-values[values < 1])) for values in distinct]
     scale = CERTAIN / 2 / max(sum(float(values[-1]) for values in logs), 1e-280)
     weights: list[Any] = [_rounded(values * scale) for values in logs]
-    if not all(np.allclose(a, b * scale, rtol=_FIXED_POINT_ERROR, atol=0) for a, b in zip(weights, logs, strict=True)):
+    close = (np.allclose(a, b * scale, rtol=_FIXED_POINT_ERROR, atol=0) for a, b in zip(weights, logs, strict=True))
+    if as_floats or not all(close):
         weights, scale = logs, 1.0
     certain = [np.full(len(risks) - len(values), CERTAIN) for risks, values in zip(distinct, logs, strict=True)]
     return np.concatenate([*chain(*zip(weights, certain, strict=True)), np.zeros(1, np.int64)]), scale

@@ -26,7 +26,7 @@ from objagg_cli.search.labels.words import (
 )
 from objagg_cli.search.model import Bounds
 from objagg_cli.search.models.packed.detours import STEPS, Detours, detours
-from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, is_within, next_lane, relaxed, word_weight
+from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, Packing, is_within, next_lane, relaxed, word_weight
 from objagg_cli.search.models.risk.floors import bottlenecks
 from objagg_cli.search.models.risk.model import RiskModel, RiskRules, total_risk
 from objagg_cli.search.query import Progress, Query
@@ -139,11 +139,12 @@ class GroupedRiskModel(RiskModel):
 
     name = "grouped-risk"
     plus_bounds = "objagg_cli.search.models.risk.groups:GroupBounds"
+    best_cost = 0.0
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, packing: Packing | None = None) -> None:
         if not graph.groups:
             raise InputError("grouped risks need groups; give the risk model --group NAME=COLUMN,...")
-        super().__init__(graph)
+        super().__init__(graph, packing)
         packing, groups = self.packing, len(graph.groups)
         members = np.zeros((groups, packing.rows.shape[1]), np.int64)
         for row, columns in zip(members, map(list, graph.groups.values()), strict=True):

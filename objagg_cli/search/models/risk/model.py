@@ -24,7 +24,7 @@ from objagg_cli.search.labels.words import (
     lane_min,
 )
 from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
-from objagg_cli.search.models.packed.ranks import Lanes, is_within, pack, weight
+from objagg_cli.search.models.packed.ranks import Lanes, Packing, is_within, pack, weight
 
 _RISK_ROUNDING = 1e-15
 
@@ -76,12 +76,16 @@ class RiskModel(CostModel):
     name = "risk"
     plus_bounds = "objagg_cli.search.models.risk.bounds:RiskBounds"
     has_risks = is_sparse = zero_is_neutral = True
+    best_cost = 0.0
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, packing: Packing | None = None) -> None:
+        """`packing` is that of the graph's risks, if they are checked and packed already."""
         super().__init__(graph)
-        risks = graph.costs[:, :-1]
-        check_costs(risks, risks <= 1, "risk {} is outside [0, 1]")
-        self.packing = pack(risks)
+        if packing is None:
+            risks = graph.costs[:, :-1]
+            check_costs(risks, risks <= 1, "risk {} is outside [0, 1]")
+            packing = pack(risks)
+        self.packing = packing
         self.ranks = frozen(self.packing.rows[graph.forward.edge], np.int64)  # a row per arc
         self._reversed: RiskModel | None = None
         tops, words = self.packing.lanes.tops, self.packing.rows.shape[1]

@@ -61,6 +61,7 @@ class RoadsModel(CostModel):
     name = "roads"
     plus_bounds = "objagg_cli.search.models.roads.bounds:RoadBounds"
     zero_is_neutral = True
+    best_cost = 1.0
     masks = as_masks([WHOLE] * 3)
     truncated_masks = as_masks([IGNORED, WHOLE, WHOLE])
     aggregate_leads_with_hidden = True

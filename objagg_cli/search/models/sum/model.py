@@ -86,6 +86,7 @@ class SumModel(CostModel):
     name = "sum"
     plus_bounds = "objagg_cli.search.models.sum.bounds:for_sums"
     zero_is_neutral = True
+    best_cost = 0.0
     aggregate_masks = None
     merge_window = 16
 

@@ -1,0 +1,46 @@
+"""The arguments and help of `objagg plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from objagg_cli.cli.options import Assignments, Config, Memory
+
+
+def plan(
+    config: Config,
+    assignments: Assignments = None,
+    eps: Annotated[
+        str | None,
+        Option(
+            metavar="E",
+            help="Return fewer motions, within a factor 1 + E in length. By default, the config's smallest.",
+        ),
+    ] = None,
+    max_risk: Annotated[
+        float | None, Option(metavar="R", help="Return the shortest motion with at most this risk.")
+    ] = None,
+    max_length: Annotated[float | None, Option(metavar="L", help="Return the safest motion at most this long.")] = None,
+    timeout: Annotated[
+        float | None, Option(metavar="S", help="Seconds per query, its edges included, in place of the config's.")
+    ] = None,
+    memory: Memory = None,
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="Threads. By default, one per core.")] = None,
+    fewest_edges: Annotated[
+        bool, Option("--fewest-edges", help="Stay lazy even where evaluating every edge would be quicker.")
+    ] = False,
+    as_json: Annotated[
+        bool, Option("--json", help="Print a line of JSON per query, with each motion's configurations.")
+    ] = False,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write each motion's configurations as CSV.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Store the plan in DIR/<name>_plan, for verify and report.")
+    ] = None,
+) -> None:
+    """Go from a robot's scene to its front, evaluating only the edges that it needs."""
+    from objagg_cli.cli.commands.plan import Wishes, plan_config
+
+    limits = {key: value for key, value in {"timeout": timeout, "memory": memory}.items() if value is not None}
+    wishes = Wishes(eps, max_risk, max_length, jobs, fewest_edges, as_json, csv, out)
+    plan_config(config, assignments or [], limits, wishes)

@@ -1,0 +1,1 @@
+"""Lazy search on a config: for real in `objagg plan`, and on a stored roadmap as the solver `objagg-lazy`."""
