@@ -17,6 +17,7 @@ WORLDS: "Registry[type[World]]" = Registry(
         "paper": "objagg_cli.worlds.paper.world:PaperWorld",
         "arm": "objagg_cli.worlds.arm.world:ArmWorld",
         "crisp": "objagg_cli.worlds.crisp.world:CrispWorld",
+        "urdf": "objagg_cli.worlds.urdf.world:UrdfWorld",
         "roads": "objagg_cli.worlds.roads.world:RoadsWorld",
         "inspection": "objagg_cli.worlds.inspection.world:InspectionWorld",
         "graph": "objagg_cli.worlds.graph.world:GraphWorld",

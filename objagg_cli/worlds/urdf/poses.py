@@ -1,0 +1,113 @@
+"""The poses of a roadmap: its start, its goal, and free ones about the task."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from objagg_cli.errors import InputError
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.planning import parallel
+from objagg_cli.worlds.urdf.robot.description import listed
+from objagg_cli.worlds.urdf.robot.joints import Drive
+from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
+from objagg_cli.worlds.urdf.scenario import Goal
+from objagg_cli.worlds.urdf.sweep import Sweep
+from objagg_cli.worlds.world import SCENARIO
+
+_SEEDS = 96  # poses from which inverse kinematics starts
+_ON_GOAL = 1e-5  # of the reach
+_AS_SAFE = 1.1, 1e-3  # a goal pose is as good as the safest if its risk is at most so many times that, plus so much
+_ROUND, _DRAWS = 250, 60  # poses that are drawn together, and the most per vertex
+_UNIFORM = 0.15  # the share of them that may be anywhere
+_ASIDE, _TURNED = 0.15, 0.3  # the largest standard deviations of the others: of the tip in reaches, and of a joint
+
+
+def check_free(sweep: Sweep, name: str, pose: Floats) -> None:
+    if problem := _collision(sweep, pose):
+        raise InputError(f"{SCENARIO}: the {name} is in collision: {problem}")
+
+
+def _collision(sweep: Sweep, pose: Floats) -> str:
+    cell, pairs = sweep.cell, sweep.touching(pose)
+    own = pairs[:, 1] >= len(cell.boxes) + len(cell.walls)
+    if own.any():
+        links = dict.fromkeys(f"[{cell.names[anchor]}, {cell.names[mover]}]" for mover, anchor in pairs[own])
+        return (
+            "the convex hulls of some links touch. If those links cannot collide, give an SRDF, "
+            f"or robot.ignore: [{', '.join(links)}]"
+        )
+    touches = dict.fromkeys(f"{cell.names[mover]} touches {cell.names[anchor]}" for mover, anchor in pairs)
+    is_a_box = bool((pairs[:, 1] < len(cell.boxes)).any())
+    return listed(list(touches), 3) + ". A box that the robot is meant to touch is no obstacle; leave it out" * is_a_box
+
+
+def reaching(sweep: Sweep, kinematics: Kinematics, drive: Drive, goal: Goal, random: np.random.Generator) -> Floats:
+    """A free pose with its tip on the goal: the nearest to the start, of those that are about as safe as any."""
+    near = drive.start + np.linspace(0, 1.5, _SEEDS)[:, None] * random.normal(size=(_SEEDS, len(drive.start)))
+    seeds = np.vstack([np.clip(near, *drive.limits), random.uniform(*drive.limits, near.shape)])
+    rotation = None if goal.rpy is None else Rotation.from_euler("xyz", goal.rpy).as_matrix()
+    poses = kinematics.towards(seeds, np.array(goal.tip), rotation, 20, 0.05)[0]
+    poses, misses = kinematics.towards(poses, np.array(goal.tip), rotation, 30, 0.002)
+    found = poses[misses < _ON_GOAL * kinematics.reach]
+    if not len(found):
+        nearest = kinematics.tips(poses[[misses.argmin()]])[0][0]
+        where = f"at {(nearest[:3, 3].round(4) + 0.0).tolist()}"
+        if rotation is not None:
+            where += (
+                f", and turned by {Rotation.from_matrix(rotation @ nearest[:3, :3].T).magnitude():.2g} from its rpy"
+            )
+        raise InputError(f"{SCENARIO}: the goal is unreachable: within the joints' limits, the nearest tip is {where}")
+    found = found[np.argsort(np.linalg.norm(found - drive.start, axis=1), kind="stable")]
+    missed = sweep.at(found)
+    if not (free := missed.all(axis=1)).any():
+        raise InputError(
+            f"{SCENARIO}: the goal is unreachable: every pose found with its tip there is in collision. "
+            f"In the nearest to the start, {_collision(sweep, found[0])}"
+        )
+    risks = 1 - (1 - sweep.cell.risks(missed[free])).prod(axis=1)
+    chosen: Floats = found[free][np.argmax(risks <= _AS_SAFE[0] * risks.min() + _AS_SAFE[1])]
+    return chosen
+
+
+def sampled(
+    sweep: Sweep,
+    kinematics: Kinematics,
+    drive: Drive,
+    goal: Floats,
+    count: int,
+    random: Callable[[str], np.random.Generator],
+) -> Floats:
+    """Poses that are free of the walls, the robot itself and the smallest shadows.
+
+    Uniform poses of six or seven joints hardly ever reach into a shelf. So most begin on the straight motion from the
+    start to the goal, or at one of its ends. Each is then turned a little, and has its tip moved aside.
+    """
+    low, high = drive.limits
+    ends = kinematics.tips(np.array([drive.start, goal]))[0][:, :3, 3]
+
+    def draw(part: slice, first: int) -> Floats:
+        stream, shape = random(f"poses {first + part.start}"), (_ROUND, len(low))
+        shares = np.clip(stream.uniform(-0.15, 1.35, (_ROUND, 1)), 0, 1)
+        turned, aside = stream.uniform(0.1, 1, (2, _ROUND, 1))
+        seeds = drive.start + shares * (goal - drive.start) + _TURNED * turned * stream.normal(size=shape)
+        frames = kinematics.tips(seeds)[0]
+        on_line, on_course = ends[0] + shares * (ends[1] - ends[0]), frames[:, :3, 3]
+        places = np.where(stream.random((_ROUND, 1)) < 0.5, on_line, on_course)
+        places += _ASIDE * kinematics.reach * aside * stream.normal(size=places.shape)
+        poses = kinematics.towards(seeds, places, frames[:, :3, :3], 3, 0.05)[0]
+        poses = np.where(stream.random((_ROUND, 1)) < _UNIFORM, stream.uniform(low, high, shape), poses)
+        poses = poses[((low < poses) & (poses < high)).all(axis=1)]
+        return poses[sweep.at(poses, 1).all(axis=1)]
+
+    sweep.at(goal[None])  # compile before the threads start
+    kept, drawn = np.zeros((0, len(low))), 0
+    while len(kept) < count:
+        if drawn >= max(_DRAWS * count, 20 * _ROUND):
+            raise InputError(f"roadmap: only {len(kept)} of {drawn:,} random poses are free; lower vertices")
+        size = _ROUND * int(np.clip((count - len(kept)) // _ROUND, 1, 4))
+        kept = np.vstack([kept, *parallel.in_parts(None, size, _ROUND, partial(draw, first=drawn))])
+        drawn += size
+        parallel.report("poses", min(len(kept), count), count)
+    return kept[:count]

@@ -1,0 +1,217 @@
+"""A URDF's links, joints and collision shapes, and the pairs of links that an SRDF leaves unchecked.
+
+Pinocchio's reader passes over a faulty <collision> and cannot name a line, so the file is read here.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from objagg_cli.errors import InputError, unknown
+from objagg_cli.search.labels.words import Floats
+from objagg_cli.worlds.urdf.robot.files import PLACE, locate, read_robot, unexpanded
+
+_KINDS = ("revolute", "continuous", "prismatic", "fixed")
+_SIZES = {
+    "box": {"size": 3},
+    "sphere": {"radius": 1},
+    "cylinder": {"radius": 1, "length": 1},
+    "capsule": {"radius": 1, "length": 1},
+}
+
+
+class Joint(NamedTuple):
+    name: str
+    kind: str
+    parent: str  # a link
+    child: str
+    origin: Floats  # 4 × 4, in the parent's frame
+    axis: Floats
+    limits: tuple[float, float]
+    mimic: tuple[str, float, float] | None  # the joint that it follows, times a factor, plus an offset
+    place: str
+
+
+class Shape(NamedTuple):
+    link: str
+    kind: str
+    origin: Floats  # in the link's frame
+    sizes: Floats  # of a mesh, its scale
+    file: Path | None
+    place: str
+
+
+class Description(NamedTuple):
+    links: list[str]  # the root, then the child of each joint
+    joints: list[Joint]  # depth first
+    shapes: list[Shape]
+    notes: list[str]
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def read_urdf(path: Path, packages: Mapping[str, Path], without: Collection[str] = ()) -> Description:
+    """The shapes of the links in `without` are not read."""
+    robot = read_robot(path, "a URDF")
+    links = _by_name(robot, "link")
+    if not links:
+        raise InputError(f"{path}: it has no <link>; expected a URDF")
+    root, joints = _as_tree(path, links, [_joint(element, links) for element in _by_name(robot, "joint").values()])
+    shapes, seen_only, bare = [], [], []
+    for name, link in links.items():
+        if name in without:
+            continue
+        elements = link.findall("collision") or link.findall("visual")
+        shapes += [shape for element in elements for shape in _shapes(name, element, path, packages)]
+        if elements and elements[0].tag == "visual":
+            seen_only.append(name)
+        elif not elements and any(joint.child == name and joint.kind != "fixed" for joint in joints):
+            bare.append(name)
+    if not shapes:
+        raise InputError(f"{path}: no link has a <collision> or a <visual> shape, so nothing could collide")
+    notes = [f"Links with no <collision> count as their <visual> shapes: {listed(seen_only)}."] * bool(seen_only)
+    notes += [f"Links with no shape cannot collide: {listed(bare)}."] * bool(bare)
+    return Description([root, *(joint.child for joint in joints)], joints, shapes, notes)
+
+
+def read_srdf(path: Path, links: Collection[str]) -> tuple[set[frozenset[str]], list[str]]:
+    """The pairs of links that it disables, and a note if it names links that the robot lacks."""
+    robot = read_robot(path, "an SRDF")
+    if robot.find("link") is not None:
+        raise InputError(f"{path}: this is a URDF; expected an SRDF, with <disable_collisions>")
+
+    def pairs(tag: str) -> set[frozenset[str]]:
+        return {frozenset((_text(each, "link1"), _text(each, "link2"))) for each in robot.findall(tag)}
+
+    loners = [_text(each, "link") for each in robot.findall("disable_default_collisions")]
+    by_default = {frozenset((loner, link)) for loner in loners for link in links}
+    disabled = (by_default - pairs("enable_collisions")) | pairs("disable_collisions")
+    strays = sorted({link for pair in disabled for link in pair} - set(links))
+    return disabled, [f"{path.name} names links that the robot lacks: {listed(strays)}."] * bool(strays)
+
+
+def _fault(element: Element, problem: str) -> InputError:
+    return InputError(f"{element.get(PLACE)}: {problem}")
+
+
+def _text(element: Element, key: str) -> str:
+    text = element.get(key, "").strip()
+    if "${" in text or "$(" in text:
+        raise unexpanded(element.attrib[PLACE])
+    if not text:
+        raise _fault(element, f"<{element.tag}> has no {key}")
+    return text
+
+
+def _child(element: Element, tag: str) -> Element:
+    child = element.find(tag)
+    if child is None:
+        raise _fault(element, f"<{element.tag}> has no <{tag}>")
+    return child
+
+
+def _numbers(element: Element | None, key: str, count: int, default: Sequence[float] | None = None) -> Floats:
+    if element is None or (default is not None and key not in element.attrib):
+        return np.array(default, float)
+    text = _text(element, key)
+    try:
+        numbers = np.array([float(word) for word in text.split()])
+    except ValueError:
+        numbers = np.zeros(0)
+    if len(numbers) != count or not np.isfinite(numbers).all():
+        wanted = "a number" if count == 1 else f"{count} numbers with spaces between"
+        raise _fault(element, f"the {key} of <{element.tag}> should be {wanted} (found {text!r:.60})")
+    return numbers
+
+
+def _origin(element: Element) -> Floats:
+    origin, matrix = element.find("origin"), np.eye(4)
+    if origin is not None and "quat_xyzw" in origin.attrib:
+        quaternion = _numbers(origin, "quat_xyzw", 4)
+        if "rpy" in origin.attrib or not quaternion.any():
+            raise _fault(origin, "<origin> takes either rpy or a quat_xyzw that is not zero")
+        matrix[:3, :3] = Rotation.from_quat(quaternion).as_matrix()
+    else:
+        matrix[:3, :3] = Rotation.from_euler("xyz", _numbers(origin, "rpy", 3, (0, 0, 0))).as_matrix()
+    matrix[:3, 3] = _numbers(origin, "xyz", 3, (0, 0, 0))
+    return matrix
+
+
+def _by_name(robot: Element, tag: str) -> dict[str, Element]:
+    elements: dict[str, Element] = {}
+    for element in robot.findall(tag):
+        if elements.setdefault(name := _text(element, "name"), element) is not element:
+            raise _fault(element, f"a second {tag} is called {name!r}")
+    return elements
+
+
+def _joint(element: Element, links: Collection[str]) -> Joint:
+    name, kind = _text(element, "name"), _text(element, "type")
+    if kind not in _KINDS:
+        raise _fault(element, f"the joint {name!r} is {kind}; an arm's joints are one of: {', '.join(_KINDS)}")
+    parent, child = (_text(_child(element, end), "link") for end in ("parent", "child"))
+    for link in (parent, child):
+        if link not in links:
+            raise _fault(element, f"the joint {name!r} has an {unknown('link', link, links)}")
+    axis, limits, mimic = np.array([1.0, 0, 0]), (-math.inf, math.inf), None
+    if kind != "fixed":
+        axis = _numbers(element.find("axis"), "xyz", 3, (1, 0, 0))
+        if not axis.any():
+            raise _fault(element, f"the axis of the joint {name!r} is zero")
+        if (follows := element.find("mimic")) is not None:
+            factor, offset = _numbers(follows, "multiplier", 1, [1]), _numbers(follows, "offset", 1, [0])
+            mimic = _text(follows, "joint"), factor.item(), offset.item()
+    if kind in ("revolute", "prismatic") and not mimic:
+        limit = _child(element, "limit")
+        limits = _numbers(limit, "lower", 1, [0]).item(), _numbers(limit, "upper", 1, [0]).item()
+        if limits[0] > limits[1]:
+            raise _fault(limit, f"the lower limit of the joint {name!r} is above its upper one")
+    axis /= np.linalg.norm(axis)
+    return Joint(name, kind, parent, child, _origin(element), axis, limits, mimic, element.attrib[PLACE])
+
+
+def _as_tree(path: Path, links: Collection[str], joints: Sequence[Joint]) -> tuple[str, list[Joint]]:
+    """The root link, and the joints depth first."""
+    above: dict[str, Joint] = {}
+    for joint in joints:
+        if above.setdefault(joint.child, joint) is not joint:
+            raise InputError(f"{joint.place}: the link {joint.child!r} is the child of two joints; a URDF is a tree")
+    roots = [link for link in links if link not in above]
+    if len(roots) > 1:
+        raise InputError(f"{path}: no joint leads to {listed(roots)}; a URDF has one such link, its root")
+    ordered, waiting = [], list(roots)
+    while waiting:
+        link = waiting.pop()
+        ordered += [above[link]] if link in above else []
+        waiting += [joint.child for joint in reversed(joints) if joint.parent == link]
+    if len(ordered) < len(joints):
+        raise InputError(f"{path}: its joints form a loop; a URDF is a tree")
+    return roots[0], ordered
+
+
+def _shapes(link: str, element: Element, urdf: Path, packages: Mapping[str, Path]) -> Iterator[Shape]:
+    forms = [form for geometry in element.findall("geometry") for form in geometry]
+    if not forms:
+        raise _fault(element, f"<{element.tag}> has no <geometry> with a shape in it")
+    for form in forms:
+        file = None
+        if form.tag == "mesh":
+            sizes, reference = _numbers(form, "scale", 3, (1, 1, 1)), _text(form, "filename")
+            try:
+                file = locate(reference, packages, urdf)
+            except InputError as error:
+                raise _fault(form, f"the <{element.tag}> mesh of {link!r}: {error}") from None
+        elif form.tag in _SIZES:
+            sizes = np.concatenate([_numbers(form, key, count) for key, count in _SIZES[form.tag].items()])
+            if sizes.min() < 0:
+                raise _fault(form, f"<{form.tag}> has a negative size")
+        else:
+            raise _fault(form, unknown("shape", form.tag, [*_SIZES, "mesh"]))
+        yield Shape(link, form.tag, _origin(element), sizes, file, form.attrib[PLACE])

@@ -1,0 +1,112 @@
+"""Any arm from its URDF, among boxes of uncertain position in space."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from objagg_cli.formats.yaml_file import Section, in_place_or_file
+from objagg_cli.roadmap import Heuristic, Scene
+from objagg_cli.search.labels.words import Indices, Words
+from objagg_cli.worlds.planning.draft import Draft, Motions
+from objagg_cli.worlds.planning.obstacles import groups_of
+from objagg_cli.worlds.planning.prm import NearestPrm
+from objagg_cli.worlds.planning.queries import FurtherQueries
+from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.urdf.puppet import Puppet
+from objagg_cli.worlds.urdf.robot.files import require_extra
+from objagg_cli.worlds.urdf.robot.joints import drive_of
+from objagg_cli.worlds.urdf.scenario import UrdfScenario
+from objagg_cli.worlds.world import RobotWorld
+
+
+class UrdfEnvironment(Section):
+    kind: Literal["urdf"]
+    scenario: Annotated[UrdfScenario, in_place_or_file(UrdfScenario)]
+
+
+class BoundShadows(Shadows):
+    """The paper has no score for boxes in space, so every risk is a bound."""
+
+    count: Annotated[int, Field(gt=0, le=1000)] = 30
+    min_risk: Annotated[float, Field(gt=0, lt=1)] = 1e-4
+    risk: Literal["bound"] = "bound"
+
+
+class UrdfWorld(RobotWorld):
+    environment: UrdfEnvironment
+    shadows: BoundShadows = BoundShadows()
+    roadmap: NearestPrm = NearestPrm()
+    queries: FurtherQueries = FurtherQueries()
+    heuristic: Heuristic = "euclidean"
+
+    def files(self) -> list[Path]:
+        robot = self.environment.scenario.robot
+        require_extra(robot.urdf)
+        return [*robot.files().values(), *super().files()]
+
+    def draft(self) -> Draft:
+        scenario = self.environment.scenario
+        require_extra(scenario.robot.urdf)
+        from objagg_cli.worlds.urdf import poses
+        from objagg_cli.worlds.urdf.cell import Cell, from_above
+        from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
+        from objagg_cli.worlds.urdf.robot.shapes import pieces_of
+        from objagg_cli.worlds.urdf.sweep import Sweep
+
+        self.roadmap.check(len(scenario.boxes) + 2)
+        description = scenario.robot.read()
+        drive, pieces = drive_of(description, scenario), pieces_of(description.shapes)
+        kinematics = Kinematics(description, drive, scenario.robot.tip)
+        cell = Cell(scenario, self.shadows, description, pieces, kinematics)
+        sweep, notes, goal = Sweep(cell, kinematics), description.notes + drive.notes + cell.notes, drive.goal
+        poses.check_free(sweep, "start", drive.start)
+        if goal is None:
+            goal = poses.reaching(sweep, kinematics, drive, scenario.goal, self.random("goal"))
+            notes.append(f"The goal is the pose {(goal.round(4) + 0.0).tolist()}, found by inverse kinematics.")
+        poses.check_free(sweep, "goal", goal)
+        others = poses.sampled(sweep, kinematics, drive, goal, self.roadmap.vertices, self.random)
+        vertices = np.vstack([drive.start, goal, others])
+        known: dict[int, Words] = {}
+
+        def standing(numbers: list[int]) -> Words:
+            new = [number for number in numbers if number not in known]
+            known.update(zip(new, sweep.at(vertices[new]) if new else [], strict=True))
+            return np.array([known[number] for number in numbers])
+
+        def motions(pairs: Indices) -> Motions:
+            most = np.minimum(*map(standing, pairs.T.tolist()))
+            missed, work = sweep.along(vertices[pairs[:, 0]], vertices[pairs[:, 1]], most)
+            return Motions(cell.risks(missed), missed[:, -1] > 0, work)
+
+        tips = kinematics.tips(vertices)[0][:, :3, 3]
+        slides = all(joint.kind == "prismatic" for joint in description.joints if joint.name in drive.names)
+        scene = Scene(
+            description=scenario.description,
+            shadows=cell.drawn(),
+            outlines=[from_above(box.corners()) for box in scenario.boxes],
+            notes=notes,
+            axes=("x (m)", "y (m)"),
+            length_unit="m" if slides else "rad",
+        )
+        return Draft(
+            positions=tips[:, :2].copy(),
+            configurations=vertices,
+            pairs=self.roadmap.connect(vertices, len(cell.boxes) + 1),
+            names=cell.boxes,
+            groups=groups_of(scenario.boxes),
+            levels=np.unique(np.append(cell.levels, [0, 1])),
+            poses=lambda part: cell.risks(standing(list(range(len(vertices))[part]))),
+            motions=motions,
+            batch=64,
+            shadows=self.shadows,
+            obstacles=groups_of(scenario.boxes) or len(scenario.boxes),
+            queries=self.queries,
+            random=self.random,
+            goals=[1],
+            places=tips,
+            scene=scene,
+            heuristic=self.heuristic,
+            arrays=Puppet.of(scenario, description, drive, [piece.triangles for piece in pieces])._asdict(),
+        )
