@@ -13,7 +13,9 @@ URDF = """<?xml version="1.0"?>
   <link name="base"><collision>
     <origin xyz="0 0 0.1"/><geometry><cylinder radius="0.08" length="0.2"/></geometry>
   </collision></link>
-  <link name="mast"><collision><origin xyz="0 0 0.1"/><geometry><box size="0.06 0.06 0.2"/></geometry></collision></link>
+  <link name="mast"><collision>
+    <origin xyz="0 0 0.1"/><geometry><box size="0.06 0.06 0.2"/></geometry>
+  </collision></link>
   <link name="boom"><collision>
     <origin xyz="0.2 0 0" rpy="0.3 0 0"/>
     <geometry><mesh filename="package://crane/meshes/boom.stl" scale="0.001 0.001 0.001"/></geometry>
@@ -27,7 +29,9 @@ URDF = """<?xml version="1.0"?>
   </link>
   <link name="tool"/>
   <link name="weight"><collision><origin xyz="-0.2 0 0"/><geometry><sphere radius="0.04"/></geometry></collision></link>
-  <link name="flap"><collision><origin xyz="0 0.05 0"/><geometry><box size="0.02 0.08 0.01"/></geometry></collision></link>
+  <link name="flap"><collision>
+    <origin xyz="0 0.05 0"/><geometry><box size="0.02 0.08 0.01"/></geometry>
+  </collision></link>
   <joint name="slew" type="continuous">
     <parent link="base"/><child link="mast"/><origin xyz="0 0 0.2"/><axis xyz="0 0 1"/>
   </joint>

@@ -96,9 +96,8 @@ def test_a_faulty_scenario_gets_one_message(tmp_path, change, message):
 
 
 def test_a_link_with_no_collision_shape_is_pointed_out(tmp_path):
-    urdf = crane.URDF.replace('"flap"><collision>', '"flap"><visual>').replace(
-        '0.01"/></geometry></collision>', '0.01"/></geometry></visual>'
-    )
+    before, flap = crane.URDF.split('name="flap"')
+    urdf = before + 'name="flap"' + flap.replace("collision>", "visual>")
     urdf = urdf.replace('"fixed"', '"continuous"').replace("</robot>", "<gazebo><sensor:camera/></gazebo></robot>")
     robot = crane.config(crane.write(tmp_path, urdf), "robot.without=[mast]").world.environment.scenario.robot
     description = robot.read()
