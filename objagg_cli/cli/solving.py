@@ -11,7 +11,11 @@ from objagg_cli.cli.options import Memory
 def solve(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="A table of edges (CSV, .xlsx, Parquet), GraphML, DIMACS files, or a map."),
+        Argument(
+            metavar="FILE...",
+            help="A table of edges (CSV, .xlsx, Parquet), GraphML, DIMACS files, or a map. "
+            "For an inspection: then a table of POIs per vertex, or else IRIS's NAME_vertex and NAME_edge.",
+        ),
     ],
     model: Annotated[
         str, Option(metavar="NAME", help="risk, sum, roads, inspection, or FILE.py:NAME, which is run as code.")
@@ -79,16 +83,20 @@ def solve(
     parameter: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="A parameter of your own model. Can be repeated.")
     ] = None,
+    min_coverage: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Return the shortest walk that sees this share of the POIs that can be seen."),
+    ] = None,
 ) -> None:
     """Find the Pareto front on a graph of your own.
 
-    With both --max-risk and --max-length, it returns the part of the front within both.
+    With --max-length and either --max-risk or --min-coverage, it returns the part of the front within both.
     """
     from objagg_cli.cli.commands.solve import Options, solve_files
     from objagg_cli.cli.commands.solve_request import Outputs, Queries, eps_of, last_goal, selection_of
 
     eps, named = eps_of(eps, eps_on)
-    options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named)
+    options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named, min_coverage)
     asked = Queries(start, last_goal(goal), queries)
     solve_files(
         files,

@@ -9,9 +9,11 @@ from matplotlib.figure import Figure
 
 from objagg_cli.drawing.answers import Record
 from objagg_cli.drawing.style import eps_look, new_figure
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import query_name
 
 EXAMPLES = 4  # queries that a report draws one by one
+_MANY = 300  # points, which would merge into a thick line
 
 
 def grid(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -42,7 +44,8 @@ def draw(
     color, marker = eps_look(index, count)
     if index == 0 and len(objectives) == 2:
         axes.step(costs[:, 0], costs[:, -1], where="post", color=color, lw=0.7)
-    face, size = ("none", 4.5 + 0.9 * index) if index else (color, 2.8)
+        _draw_gaps(axes, costs, [point.get("gap", 0) for point in record["front"]], color)
+    face, size = ("none", 4.5 + 0.9 * index) if index else (color, 2.8 if len(costs) <= _MANY else 1.0)
     if count == 1 and len(objectives) > 2 and len(costs):
         third = int(across == 0)
         points = axes.scatter(costs[:, across], costs[:, -1], c=costs[:, third], s=10)
@@ -56,3 +59,13 @@ def draw(
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(axis="x", nbins=4)
     axes.grid(True)
+
+
+def _draw_gaps(axes: Axes, costs: Floats, gaps: Sequence[float], color: str) -> None:
+    """A band below the staircase, in which the exact front lies. A path's bound holds for all that are better."""
+    if not any(gaps) or len(costs) < 2 or (np.diff(costs[:, -1]) > 0).any():  # as where a cost is maximised
+        return
+    least = np.maximum.accumulate((costs[:, -1] * (1 - np.array(gaps)))[::-1])[::-1]
+    across, above, below = np.repeat(costs[:, 0], 2)[1:-1], np.repeat(costs[:-1, -1], 2), np.repeat(least[1:], 2)
+    band = axes.fill_between(across, below, above, color=color, alpha=0.2, lw=0, label="the exact front is in here")
+    axes.legend(handles=[band], loc="upper right")

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import dimacs
+from objagg_cli.formats.graphs.pois import lists
 from objagg_cli.formats.table import inert
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
 
-_LISTS = ("queries.txt", "positions.txt", "ids.csv")
+_LISTS = ("queries.txt", "positions.txt", "ids.csv", "pois.csv")
 
 
 def check_target(folder: Path) -> None:
@@ -25,10 +26,11 @@ def check_target(folder: Path) -> None:
 
 
 def cost_files(graph: Graph, folder: Path) -> list[Path]:
+    """One per cost, then the POIs of each vertex if the graph lists them."""
     digits = len(str(len(graph.columns) - 1))
     return [
         folder / "{:0{}}_{}.gr".format(i, digits, re.sub(r"\W+", "_", name)) for i, name in enumerate(graph.columns)
-    ]
+    ] + [folder / "pois.csv"] * bool(graph.sights)
 
 
 def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
@@ -37,8 +39,10 @@ def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
     if safety and not MODELS.get(roadmap.model, CostModel).has_risks:
         raise InputError(f"--safety applies to risks, and the {roadmap.model} model has none")
     folder.mkdir(parents=True, exist_ok=True)
-    last = len(graph.columns) - 1
-    for i, (name, path) in enumerate(zip(graph.columns, cost_files(graph, folder), strict=True)):
+    last, files = len(graph.columns) - 1, cost_files(graph, folder)
+    if graph.sights:
+        lists.write(files.pop(), graph)
+    for i, (name, path) in enumerate(zip(graph.columns, files, strict=True)):
         flipped = safety and i < last
         costs = (1 - graph.costs[:, i]).round(15) if flipped else graph.costs[:, i]
         comment = f"1 - risk of {name}" if flipped else name

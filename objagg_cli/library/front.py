@@ -6,6 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from objagg_cli.errors import InputError
 from objagg_cli.library import steps
 from objagg_cli.search import front
 
@@ -66,6 +67,14 @@ class Front(front.Front):
         """Each path as edges: networkx's (u, v) or (u, v, key) in the direction of travel, or rows, counted from 0."""
         return [[self.edge_names[edge % len(self.edge_names)] for edge in path.tolist()] for path in self.edges]
 
+    def pois_seen(self, place: int) -> list[Hashable]:
+        """The points of interest that one walk of an inspection sees."""
+        if sights := self.graph.sights:
+            return [sights.names[i] for i in sights.seen_from([self.start, *self.graph.target[self.edges[place]]])]
+        if self.objectives[:1] != ("POIs not seen",):
+            raise InputError("only the walks of the inspection model see points of interest")
+        return [name for name, seen in zip(self.graph.columns[:-1], self.hidden[place, :-1], strict=True) if seen]
+
     def _mark(self, row: int) -> Hashable:
         """What tells an edge from those parallel to it. A key does, unless `undirected` has added reverses."""
         name = self.edge_names[row % len(self.edge_names)]
@@ -91,10 +100,11 @@ class Front(front.Front):
         return record
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row per path: its solution costs, then `hidden` and `path`."""
+        """A row per path: its solution costs, its `gap` if the search was stopped, then `hidden` and `path`."""
         import pandas as pd
 
         table = pd.DataFrame(self.costs, columns=list(self.objectives))
+        table = table if self.gaps is None else table.assign(gap=self.gaps)
         return table.assign(hidden=self.hidden.tolist(), path=pd.Series(self.paths, dtype=object))
 
     def plot(self, axes: "Axes | None" = None, file: str | Path | None = None) -> "Axes":

@@ -70,6 +70,7 @@ class Prepared:
         eps_on: str | Sequence[str] = (),
         timeout: float | None = math.inf,
         memory: float | str | None = math.inf,
+        min_coverage: float | None = None,
         max_risk: float | None = None,
         max_length: float | None = None,
         evaluate: Evaluate | None = None,
@@ -95,6 +96,7 @@ class Prepared:
             eps_on=named,
             timeout=timeout,
             memory=parse_size(memory) if isinstance(memory, str) else memory,
+            min_coverage=min_coverage,
             max_risk=max_risk,
             max_length=max_length,
         )
@@ -157,6 +159,7 @@ def prepare(
     length_column: str | None = None,
     ends: Sequence[str] | None = None,
     node_costs: bool = False,
+    pois: Mapping[Any, Any] | None = None,
     parameters: Mapping[str, float] | None = None,
     drivable: bool = False,
     min_paved: float | None = None,
@@ -169,11 +172,23 @@ def prepare(
     if not isinstance(model, str | Model):
         raise InputError(f"model is {model!r}; expected a name such as 'risk', or a Model")
     kind = find_model(model, parameters) if isinstance(model, str) else model_class(model, parameters)
-    selection = Selection(columns, length_column, ends, node_costs, choose=kind.choose_columns)
+    selection = Selection(
+        columns,
+        length_column,
+        ends,
+        node_costs,
+        choose=kind.choose_columns,
+        lists_pois=pois is not None and kind.reads_sights,
+    )
     if is_map_object(graph, kind.name):
         from objagg_cli.library.maps import PreparedMap  # its libraries take long to load
 
-        given: dict[str, Any] = {"columns": selection.columns, "length_column": length_column, "ends": ends}
+        given: dict[str, Any] = {
+            "columns": selection.columns,
+            "length_column": length_column,
+            "ends": ends,
+            "pois": pois,
+        }
         given |= {"groups": groups, "undirected": undirected, "safety": safety, "node_costs": node_costs}
         given |= {"evaluate": evaluate}
         return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **given)
@@ -184,7 +199,7 @@ def prepare(
     edges = read_for(kind, paths, selection) if paths else in_memory.read(graph, selection.columns, selection)[0]
     if not paths and not isinstance(graph, Graph):
         warn_of_strays(edges, kind, selection, origin)
-    loaded = load(edges, kind, origin, safety=safety, undirected=undirected, groups=groups)
+    loaded = load(edges, kind, origin, safety=safety, undirected=undirected, groups=groups, pois=pois)
     prepared = Prepared.of(loaded, is_from_a_file=bool(paths))
     prepared._layout, prepared._evaluate = Layout.of(loaded, selection.columns, safety=safety), evaluate
     return prepared
@@ -209,6 +224,7 @@ def solve(
     length_column: str | None = None,
     ends: Sequence[str] | None = None,
     node_costs: bool = False,
+    pois: Mapping[Any, Any] | None = None,
     parameters: Mapping[str, float] | None = None,
     drivable: bool = False,
     min_paved: float | None = None,
@@ -226,6 +242,7 @@ def solve(
         length_column=length_column,
         ends=ends,
         node_costs=node_costs,
+        pois=pois,
         parameters=parameters,
         drivable=drivable,
         min_paved=min_paved,

@@ -1,6 +1,6 @@
 """A directed graph with several costs per edge."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.labels.words import Floats, Indices
+from objagg_cli.search.labels.words import Floats, Indices, Words
 
 VertexId: TypeAlias = int | str
 A = TypeVar("A", bound=np.generic)
@@ -30,6 +30,23 @@ class Arcs(NamedTuple):
     head: Indices  # the vertex that an arc enters
     edge: Indices  # the arc's row in the graph
     length: Floats  # the edge's last cost
+
+
+class Sights(NamedTuple):
+    """The points of interest (POIs) that each vertex sees."""
+
+    names: Sequence[Hashable]
+    viewers: NDArray[np.uint8]  # per POI, a bit for each vertex, as `np.packbits` has them; later vertices see nothing
+
+    def seen_from(self, vertices: ArrayLike) -> Words:
+        """The places among `names` of the POIs that any of these vertices sees."""
+        byte, bit = np.divmod(vertices, 8)
+        return np.flatnonzero((self.viewers[:, byte] & (128 >> bit).astype(np.uint8)).any(axis=1))
+
+    def take(self, vertices: ArrayLike) -> "Sights":
+        """Those of a graph that has these vertices, in this order."""
+        seen = np.unpackbits(self.viewers, axis=1, count=int(np.max(vertices)) + 1)[:, np.asarray(vertices)]
+        return Sights(self.names, np.packbits(seen, axis=1))
 
 
 def frozen_in(value: Any) -> list[NDArray[Any]]:
@@ -70,6 +87,7 @@ class Graph:
     costs: Floats  # a row per edge; finite and not negative
     columns: tuple[str, ...]  # a name per cost
     groups: Mapping[str, Sequence[int]] = field(default_factory=dict)  # of obstacles: the columns of each
+    sights: Sights | None = None
 
     def __post_init__(self) -> None:
         check_costs(self.costs, np.isfinite(self.costs), "{} is not a finite number")

@@ -15,6 +15,7 @@ import numpy as np
 
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.distances import distances_from
+from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import Graph, frozen_in
 from objagg_cli.search.jit import operation
 from objagg_cli.search.labels import closed, recent
@@ -48,6 +49,7 @@ class Bounds:
 
     def __init__(self, model: "CostModel", query: Query) -> None:
         self.rules = model.rules(query.goal)
+        self.deadline = query.deadline  # for the search; earlier, if time is needed after it
 
     def prepare(self) -> None:
         """Compile the kernels that `tighten` may call, and index the graph for them."""
@@ -62,6 +64,14 @@ class Bounds:
         """The searches that were run for the bounds. Their labels and memory count for the query."""
         return []
 
+    def known(self, *, cut_short: bool) -> list[Paths]:
+        """Paths that were found outside the search: those that it relies on, and more if it was `cut_short`."""
+        return []
+
+    def least_lengths(self, costs: Floats, progress: Progress) -> Floats:
+        """For each path of a front that was cut short, a length that no path as good in the other costs is below."""
+        return np.zeros(len(costs))
+
 
 class CostModel(ABC):
     """A cost model, prepared for one graph. The constructor raises BadCost if the graph does not suit it.
@@ -75,6 +85,7 @@ class CostModel(ABC):
     # Read by the readers of files and by the commands:
     has_risks: ClassVar[bool] = False  # whether every cost but the last is a risk, which a file may give as a safety
     is_sparse: ClassVar[bool] = False  # whether an edge may leave out any cost but the last, which is then 0
+    reads_sights: ClassVar[bool] = False  # whether it takes the POIs that each vertex sees, as `Graph.sights`
     has_free_end: ClassVar[bool] = False  # whether a query can leave out its goal
     zero_is_neutral: ClassVar[bool] = False  # whether an edge whose costs are all 0 changes no hidden cost
 
@@ -193,6 +204,10 @@ class CostModel(ABC):
         guided = shallow_copy(self)
         guided._coordinates = coordinates
         return guided
+
+    def covering(self, share: float, query: Query) -> Self:
+        """The model for a query whose paths must see this share of what can be seen."""
+        raise InputError(f"a least coverage applies to points of interest, and the {self.name} model has none")
 
     def to_go(self, goal: int) -> Floats:
         """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""

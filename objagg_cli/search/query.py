@@ -3,10 +3,12 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from objagg_cli.errors import InputError
 from objagg_cli.search.labels.words import Floats
 
 DEFAULT_SOLVER, DEFAULT_ALGORITHM = "objagg-plus", "namoa-dr"
@@ -20,6 +22,7 @@ class Settings:
 
     With `max_risk` alone the answer is one path, the shortest within that risk. With `max_length` alone it is
     the first of the front within that length, which is the safest. With both it is the front between them.
+    For an inspection, `min_coverage` has the part of `max_risk`.
     """
 
     solver: str = DEFAULT_SOLVER
@@ -28,11 +31,25 @@ class Settings:
     eps_on: EpsOn = ()  # the solution costs that `eps` applies to in place of length
     max_risk: float | None = None
     max_length: float | None = None
+    min_coverage: float | None = None  # the share of the POIs that can be seen which a walk must see
     timeout: float | None = None  # seconds, after which the answer is the paths found so far
     memory: float | None = None  # bytes, likewise
     without: Collection[str] = ()  # rules of `objagg-plus` to switch off, to measure what each one buys
     coordinates: Floats | None = None  # a row per vertex, for the Euclidean heuristic of `baseline` and `objagg`
     touched: bool = False  # whether the front is to say which edges the search read
+
+    def __post_init__(self) -> None:
+        check_coverage("min_coverage", self.min_coverage)
+
+    @property
+    def has_quality(self) -> bool:
+        """Whether there is a budget on the first solution cost."""
+        return self.max_risk is not None or self.min_coverage is not None
+
+
+def check_coverage(option: str, share: float | None) -> None:
+    if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
+        raise InputError(f"{option} {share!r}: expected a share from 0 to 1, such as 0.95 for 95%")
 
 
 @dataclass(frozen=True)

@@ -94,13 +94,15 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
         model = model.guided_by(settings.coordinates)
     began = perf_counter()
     query = _query(model, start, goal, settings, began)
+    if settings.min_coverage is not None:
+        model = model.covering(settings.min_coverage, query)
     search = _find(settings.solver, model)(model, query)
     status = _run(search)
     if isinstance(search, Race) and status != "solved" and ROUGH_PATHS not in query.without:
         (costs, hidden, edges), gaps = search.cut_short()
     else:
         (costs, hidden, edges), gaps = search.paths(), None
-    only_shortest = settings.max_length is None and settings.max_risk is not None
+    only_shortest = settings.max_length is None and settings.has_quality
     wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
     seconds = perf_counter() - began
     return Front(
@@ -150,7 +152,7 @@ def _query(model: CostModel, start: int, goal: int | None, settings: Settings, n
         eps_shares=model.shares_named(model.objectives, settings.eps_on),
         max_risk=at_most(settings.max_risk),
         max_length=at_most(settings.max_length),
-        first_only=settings.max_risk is None and settings.max_length is not None,
+        first_only=not settings.has_quality and settings.max_length is not None,
         deadline=now + at_most(settings.timeout),
         memory=at_most(settings.memory),
         without=frozenset(settings.without),
@@ -183,6 +185,7 @@ def solve(
     eps_on: EpsOn = (),
     coordinates: Floats | None = None,
     touched: bool = False,
+    min_coverage: float | None = None,
 ) -> Front:
     """`answer`, with the `Settings` as arguments."""
     settings = Settings(
@@ -197,6 +200,7 @@ def solve(
         without=tuple(without),
         coordinates=coordinates,
         touched=touched,
+        min_coverage=min_coverage,
     )
     return answer(model, start, goal, settings)
 

@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, overheads, peers, plus, risk, roads
+from bench import charging, framework, inspection, overheads, peers, plus, risk, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -22,7 +22,7 @@ PARTS = {
     "drivable": roads.drivable,
     "apex": peers.apex,
     "algorithms": framework.algorithms,
-    "inspection": framework.inspection,
+    "inspection": inspection.inspection,
     "user": framework.user,
     "geometry": framework.geometry,
     "growth": overheads.growth,
@@ -36,12 +36,14 @@ def main() -> None:
         "--peer", type=Path, help="the paper's built C++, multiobj: for objagg, baseline, charging, apex"
     )
     parser.add_argument("--mohs", type=Path, help="Han Zhang's built C++, mohs: for sums")
+    parser.add_argument("--iris", type=Path, help="IRIS's built search_graph: for its rows of inspection")
     data = os.environ.get("OBJAGG_DATA", ROOT.parent / "shared/data")
     parser.add_argument("--data", type=Path, default=data, help="the reference data: for tail, rules and the peers")
     arguments = parser.parse_args()
-    inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs)
+    inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs, arguments.iris)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
+    needs |= {"inspection": found}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [

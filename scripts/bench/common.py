@@ -31,6 +31,7 @@ class Inputs:
     data: Path
     peer: Path | None
     mohs: Path | None
+    iris: Path | None = None
 
     def folder(self, name: str) -> Path:
         if not (self.data / name).is_dir():

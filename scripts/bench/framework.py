@@ -1,10 +1,10 @@
-"""A*pex against NAMOA-dr, inspection, users' models, and the robots' geometry."""
+"""A*pex against NAMOA-dr, users' models, and the robots' geometry."""
 
 from statistics import geometric_mean, median
 
 import numpy as np
 
-from bench.common import ROOT, Inputs, bundled, header, megabytes, row, seconds_of, time_of, timed, times
+from bench.common import ROOT, Inputs, bundled, header, row, seconds_of, timed, times
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.search.graph import Graph
@@ -49,18 +49,6 @@ def algorithms(inputs: Inputs) -> None:
                 raise RuntimeError(f"{name}: a query was not solved, so it has no time to compare")
             cells.append(times(geometric_mean(plain.search_s / apex.search_s for plain, apex in fronts)))
         row(name, *cells)
-
-
-def inspection(_: Inputs) -> None:
-    names = ["POIs", "ε", "algorithm", "end", "`objagg`", "`objagg-plus`", "its labels", "walks", "most seen"]
-    header("Inspection on 1,000 vertices, with 20 s a query", names)
-    for pois, eps, algorithm in [(15, 0, "namoa-dr"), (200, 0, "namoa-dr"), (200, 0.05, "apex")]:
-        model, [(start, _goal)] = bundled("inspection", f"environment.scenario.pois={pois}")
-        for end, goal in [("the start", start), ("anywhere", None)]:
-            options = {"eps": eps, "eps_on": ["all"], "algorithm": algorithm}
-            plain, plus = (timed(model, (start, goal), solver, 20, **options) for solver in ("objagg", "objagg-plus"))  # type: ignore[arg-type]
-            found = len(plus.costs), int(pois - plus.costs[0, 0])
-            row(pois, eps, algorithm, end, time_of(plain), time_of(plus), megabytes(plus.search_bytes), *found)
 
 
 def user(_: Inputs) -> None:

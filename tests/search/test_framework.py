@@ -155,7 +155,9 @@ def test_inspection(solver, algorithm, seed, goal, eps, stretched):
 @given(seed=seeds, goal=st.sampled_from([0, 3, None]), eps=epsilons)
 @settings(max_examples=12)
 def test_any_number_of_pois(seed, goal, eps):
-    assert_inspects("objagg-plus", "apex", sights(seed, 260), goal, eps, {0, 1})
+    """With this many edges hardly two POIs are in one class, so a label has more words than are unrolled."""
+    edges = [edge for part in range(4) for edge in sights(seed + part, 600)][:16]
+    assert_inspects("objagg-plus", "apex", edges, goal, eps, {0, 1})
 
 
 @every_search

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from objagg_cli import library
 from objagg_cli.cli.commands.solve_graph import GraphJob
 from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, Queries, Request
@@ -20,11 +22,12 @@ from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.steps import distinct_figures, in_words
 from objagg_cli.search.front import Front
 from objagg_cli.search.loop.algorithms import ALGORITHMS
-from objagg_cli.search.query import EpsOn, Settings
+from objagg_cli.search.query import EpsOn, Settings, check_coverage
 from objagg_cli.search.solvers import answer, check_options, solver_name, warm_up
 from objagg_cli.units import duration, parse_size, query_name
 
 _MOST_PANELS = 36
+_MOST_WALKS = 40  # in the table of a graph with lists of POIs, whose front can have thousands
 _ENDINGS = {
     "timeout": "stopped at the timeout; the front may be incomplete",
     "memory": "stopped at the memory cap; the front may be incomplete",
@@ -42,6 +45,7 @@ class Options:
     max_risk: float | None
     max_length: float | None
     eps_on: EpsOn = ()
+    min_coverage: float | None = None
 
     def __post_init__(self) -> None:
         solver_name(self.solver)
@@ -49,11 +53,12 @@ class Options:
         check_options(
             lambda name: f"--{name.replace('_', '-')}", self.eps, self.timeout, self.max_risk, self.max_length
         )
+        check_coverage("--min-coverage", self.min_coverage)
         self.limits()
 
     def limits(self) -> dict[str, Any]:
         memory = memory_share(1) if self.memory is None else parse_size(self.memory)
-        budgets = {"max_risk": self.max_risk, "max_length": self.max_length}
+        budgets = {"max_risk": self.max_risk, "max_length": self.max_length, "min_coverage": self.min_coverage}
         return {"eps": self.eps, "timeout": self.timeout or math.inf, "memory": memory, **budgets}
 
 
@@ -95,7 +100,7 @@ def solve_files(
         if outputs.as_json:
             print(json.dumps(record), flush=True)
         else:
-            _print_front(front, record, model.objectives, (options.max_risk, options.max_length) != (None, None))
+            _print_front(front, record, model.objectives, settings.has_quality or options.max_length is not None)
         if outputs.route_files() or len(kept) < _MOST_PANELS:
             kept.append(front)
     job.save(kept, outputs)
@@ -141,6 +146,13 @@ def _parameters(texts: Sequence[str]) -> dict[str, float]:
     return values
 
 
+def _evenly_long(found: Front) -> Sequence[int]:
+    """The walks that see most within evenly spaced lengths."""
+    lengths = found.costs[:, -1]
+    places: list[int] = np.unique(np.searchsorted(-lengths, -np.linspace(*lengths[[0, -1]], _MOST_WALKS))).tolist()
+    return places
+
+
 def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
     front, status = record["front"], record["status"]
     within = " within the budget" * (budgeted and status == "unreachable")
@@ -156,8 +168,12 @@ def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str]
             "To reach a road, the start moved {:,.0f} m and the goal {:,.0f} m.".format(*moved), soft_wrap=True
         )
     if front:
-        header = list(objectives)
+        shown = _evenly_long(found) if found.graph.sights and len(front) > _MOST_WALKS else range(len(front))
+        front, header = [front[i] for i in shown], list(objectives)
         columns = [distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
+        if sights := found.graph.sights:
+            header.append("seen")
+            columns.append([f"{1000 * point['hidden'][0] // len(sights.names) / 10:g}%" for point in front])
         if "gap" in front[0]:
             header.append("gap")
             columns.append([f"{math.ceil(round(1000 * point['gap'], 6)) / 10:g}%" for point in front])
@@ -166,8 +182,10 @@ def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str]
             columns.append([str(point["u_turns"]) for point in front])
         paths = [
             found.in_words(i) if isinstance(found, library.Front) else in_words(point["path"], {})
-            for i, point in enumerate(front)
+            for i, point in zip(shown, front, strict=True)
         ]
         print_table([*header, "path"], zip(*columns, paths, strict=True), left=[len(header)])
+        if len(front) < len(found.edges):
+            messages.print(f"These are {len(front)} of the {len(found.edges):,} walks. --json has them all.")
         if "gap" in front[0]:
             messages.print(f"gap: how much of its {objectives[-1]} a path as good in the rest might save, at most.")

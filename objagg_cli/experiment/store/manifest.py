@@ -67,6 +67,8 @@ def is_folder_name(name: str) -> bool:
 
 def _lowest_format(manifest: Mapping[str, Any]) -> int:
     """The oldest format whose readers understand the folder's runs."""
+    if "pois_viewers.npy" in manifest.get("roadmap_files", ()):
+        return 3
     config = manifest.get("config", {})
     if config.get("programs") or manifest.get("maximised") or isinstance(config.get("eps_on"), dict):
         return 3

@@ -16,7 +16,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.experiment.store.files import REMEDY, Shape, cause, naming, replace_text, sync
 from objagg_cli.roadmap import Heuristic, Roadmap, Scene
 from objagg_cli.search.courses import Courses
-from objagg_cli.search.graph import Graph, VertexId
+from objagg_cli.search.graph import Graph, Sights, VertexId
 
 _FACTS = "roadmap.json"
 _FIXED_FACTS = ("model", "columns", "ids", "groups", "heuristic")  # resuming may write the queries and the scene anew
@@ -53,6 +53,8 @@ def write_roadmap(folder: Path, roadmap: Roadmap) -> None:
         **{f"scene_{name}": array for name, array in roadmap.arrays.items()},
         **{f"shape_{name}": array for name, array in (roadmap.shapes._asdict() if roadmap.shapes else {}).items()},
     }
+    if graph.sights:
+        arrays |= {"pois_names": np.array(graph.sights.names), "pois_viewers": graph.sights.viewers}
     folder.mkdir(parents=True)
     for name, array in arrays.items():
         if array is not None:
@@ -157,7 +159,8 @@ def read_roadmap(folder: Path, manifest: Mapping[str, Any], *, timed: bool) -> R
         edges = arrays["source"], arrays["target"], arrays["costs"]
         if len(set(map(len, edges))) > 1 or any(((end < 0) | (end >= len(facts["ids"]))).any() for end in edges[:2]):
             raise ValueError("its edges do not fit its vertices")
-        graph = Graph(facts["ids"], *edges, tuple(facts["columns"]), facts["groups"])
+        sights = Sights(arrays["pois_names"].tolist(), arrays["pois_viewers"]) if "pois_viewers" in arrays else None
+        graph = Graph(facts["ids"], *edges, tuple(facts["columns"]), facts["groups"], sights)
         shapes = {name.removeprefix("shape_"): array for name, array in arrays.items() if name.startswith("shape_")}
         courses = Courses(**shapes) if shapes else None
     return Roadmap(

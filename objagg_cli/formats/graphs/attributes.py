@@ -72,7 +72,8 @@ def from_rows(edges: Sequence[Row], origin: object, selection: Selection, nodes:
     tails, heads = [ends[0] for ends, _ in rows], [ends[:2][-1] for ends, _ in rows]
     ids, source, target = numbered(tails, heads, origin, [node for (node,), _ in nodes])
     found = Edges(ids, source, target, costs, taken.names, locate, named=True, missing=missing, taken=taken)
-    return replace(found, node_rows=len(rows) - len(edges))
+    pois = [(i, data[key]) for i, (_, data) in enumerate(nodes) for key in data if str(key).casefold() == "pois"]
+    return replace(found, node_rows=len(rows) - len(edges), node_pois=pois)
 
 
 def _numeric(rows: Iterable[Row]) -> dict[str, Any]:

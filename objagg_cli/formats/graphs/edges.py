@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.graph import VertexId
+from objagg_cli.search.graph import Sights, VertexId
 from objagg_cli.search.labels.words import Floats, Indices
 
 Choice: TypeAlias = Callable[[Sequence[str]], list[int]]  # a model's `choose_columns`
@@ -44,6 +44,8 @@ class Edges:
     names: Sequence[Hashable] | None = None  # of the edges, if they have any: each begins with its two ends
     lines: Sequence[int] | None = None  # of each edge in its file
     node_rows: int = 0  # so many rows at the end are no edges: each has the costs of the node that is both its ends
+    sights: Sights | None = None
+    node_pois: Sequence[tuple[int, Any]] = ()  # each vertex that has the attribute `pois`, and its value
 
     @property
     def edge_names(self) -> Sequence[Hashable]:

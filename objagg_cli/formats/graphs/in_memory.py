@@ -79,7 +79,9 @@ def _from_graph(graph: Graph, selection: Selection) -> Edges:
     names = graph.columns if picks else tuple(selection.columns or graph.columns)
     source, target = (np.array(end, np.int32) for end in (graph.source, graph.target))
     ids = graph.ids if isinstance(graph.ids, tuple) else list(graph.ids)
-    edges = Edges(ids, source, target, np.asarray(graph.costs, float), names, locate, "length" in names)
+    edges = Edges(
+        ids, source, target, np.asarray(graph.costs, float), names, locate, "length" in names, sights=graph.sights
+    )
     return selection.pick(edges, ORIGIN) if picks else replace(selection, columns=None).pick(edges, ORIGIN)
 
 

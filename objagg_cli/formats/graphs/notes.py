@@ -7,6 +7,7 @@ import numpy as np
 
 from objagg_cli.errors import InputWarning
 from objagg_cli.formats.graphs.edges import Edges, listed
+from objagg_cli.formats.graphs.pois.lists import counts_nodes
 from objagg_cli.formats.graphs.selection import LIKE_LENGTH, Selection
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
@@ -23,6 +24,8 @@ _ENOUGH_ROWS = 4  # to tell a count from costs that happen to rise by 1
 def warn_of_strays(edges: Edges, kind: type[CostModel], selection: Selection, origin: object) -> None:
     """Columns that are costs only because they were there, and that do not look like any."""
     if selection.columns or not edges.named or not selection.takes_any_column(edges.columns):
+        return
+    if edges.sights or counts_nodes(edges, kind):
         return
     strays: dict[str, list[str]] = {}
     for name, values in zip(edges.columns, edges.costs.T, strict=True):
@@ -70,6 +73,8 @@ def account(edges: Edges, model: CostModel) -> str:
         "length": columns[-1:] if apart else (),
         "left out": taken.left_out if taken else (),
     }
+    if edges.sights:
+        parts[_role(type(model))[1]] = [f"{len(edges.sights.names):,}, listed by vertex"]
     count = len(edges.edge_names)
     roles = [f"{role}: {listed(names)}" for role, names in parts.items() if names]
     return "; ".join([f"{count:,} edge{'s' * (count != 1)}", *roles])

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs import dimacs, edge_list, frames, graphml
 from objagg_cli.formats.graphs.edges import Edges
 from objagg_cli.formats.graphs.notes import account, warn_of_strays
+from objagg_cli.formats.graphs.pois import iris, lists
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.maps.read import is_map
 from objagg_cli.formats.model_file import find_model
@@ -61,9 +62,28 @@ def read_model(
 def read_for(kind: type[CostModel], paths: Sequence[Path], selection: Selection) -> Edges:
     """The edges, with the costs that this model takes."""
     selection = replace(selection, choose=kind.choose_columns)
-    edges = read_edges(paths, selection)
+    if iris.are_iris(paths):
+        if not kind.reads_sights:
+            raise InputError(f"{paths[0]} and {paths[1]} are a graph of IRIS, which needs the inspection model")
+        selection.refuse_node_costs(paths[0])
+        return selection.pick(iris.read(paths), paths[0])
+    if kind.reads_sights and _ends_with_pois(paths):
+        if selection.node_costs:
+            raise InputError(f"{selection.option('node_costs')} does not go with a file of POIs, as {paths[-1]} is")
+        return lists.from_file(read_edges(paths[:-1], replace(selection, lists_pois=True)), paths[-1])
+    try:
+        edges = read_edges(paths, selection)
+    except InputError as error:
+        if kind.reads_sights and iris.part_of(paths[0]) and "no header" in str(error):
+            raise InputError(f"{paths[0]}: a graph of IRIS is two files; give both NAME_vertex and NAME_edge") from None
+        raise
     warn_of_strays(edges, kind, selection, paths[0])
     return edges
+
+
+def _ends_with_pois(paths: Sequence[Path]) -> bool:
+    """Only DIMACS has several files of edges, and all but the first may have any name."""
+    return len(paths) > 1 and (suffix_of(paths[0]) not in READERS or suffix_of(paths[-1]) in (".csv", ".tsv", ".xlsx"))
 
 
 def read_edges(paths: Sequence[Path], selection: Selection) -> Edges:
@@ -98,6 +118,7 @@ def load(
     safety: bool,
     undirected: bool,
     groups: Mapping[str, Sequence[str]] | None,
+    pois: Any = None,
 ) -> Loaded:
     """As `prepare_model`, with all that it takes to answer in the user's terms."""
     if (safety or groups) and not kind.has_risks:
@@ -105,10 +126,13 @@ def load(
             f"{'safety applies' if safety else 'groups apply'} to risks, and the {kind.name} model has none"
         )
     limits.check(len(edges.ids), limits.VERTICES, origin, "vertices")
+    edges = lists.with_sights(edges, kind, pois, origin)
     try:
         chosen = kind.choose_columns(edges.columns) if edges.named else list(range(len(edges.columns)))
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
+    if edges.sights and len(chosen) > 1:
+        raise InputError(f"{origin}: an edge has {len(chosen)} costs; with lists of POIs, expected only its length")
     costs = edges.costs[:, chosen] + 0.0  # −0 becomes 0
     both_ways, count = undirected or edges.undirected, len(costs) - edges.node_rows
     try:
@@ -159,7 +183,7 @@ def _graph(edges: Edges, costs: Floats, columns: tuple[str, ...], both_ways: boo
     source, target, of_edges = edges.source[:count], edges.target[:count], costs[:count]
     if both_ways:
         source, target, of_edges = np.append(source, target), np.append(target, source), np.vstack([of_edges] * 2)
-    graph = Graph(edges.ids, source, target, of_edges, columns)
+    graph = Graph(edges.ids, source, target, of_edges, columns, sights=edges.sights)
     if not edges.node_rows:
         return graph, None
     stops = Stops(graph, edges.source[count:])

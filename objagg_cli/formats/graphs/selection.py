@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.edges import Choice, Edges, Taken, listed, place_of, wanted
+from objagg_cli.search.model import length_last
 
 ENDS = [("source", "target"), ("from", "to"), ("u", "v")]
 OTHER_ENDS = [
@@ -30,6 +31,10 @@ _NO_NAME = "\0"  # of any column, so that only a model that takes every column t
 Named: TypeAlias = dict[int, str]  # places of columns, in order, with the names by which the model sees them
 
 
+def _only_length(names: Sequence[str]) -> list[int]:
+    return length_last("inspection", names)[-1:]
+
+
 @dataclass(frozen=True)
 class Selection:
     """What the user has said about the columns. `choose` is the model's `choose_columns`."""
@@ -41,8 +46,11 @@ class Selection:
     aside: str = ""  # a column that has another use
     as_flags: bool = False  # whether messages name the options as the command line does
     choose: Choice | None = None
+    lists_pois: bool = False  # whether POIs are given per vertex, so that the length is the only column to take
 
     def __post_init__(self) -> None:
+        if self.lists_pois:
+            object.__setattr__(self, "choose", _only_length)
         if isinstance(self.columns, str):
             raise InputError(f"columns is {self.columns!r}; expected a list of names")
         if self.columns is not None:

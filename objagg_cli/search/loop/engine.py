@@ -40,7 +40,7 @@ class Search:
         self.limit = math.nextafter(query.max_length * (1 + BUDGET_ROUNDING), math.inf)  # can be lowered at any time
         ceiling = LARGEST if query.max_risk >= 1 else model.ceiling(query.max_risk * (1 + BUDGET_ROUNDING))
         self.space.counts[CEILING] = ceiling
-        self._steps = 2000
+        self._steps = 2000 // (1 + self._widths[0] // 8)
         self.peak_bytes = 0
 
     @property

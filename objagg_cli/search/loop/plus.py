@@ -27,7 +27,7 @@ class _Side:
     def __init__(self, model: CostModel, query: Query) -> None:
         self.bounds = BOUNDS[type(model)](model, query)
         order = by_aggregate(model, keep_length=self.bounds.keeps_length)
-        self.search = start_search(model, self.bounds.rules, order, query)
+        self.search = start_search(model, self.bounds.rules, order, replace(query, deadline=self.bounds.deadline))
 
     def run(self, labels: int, effort: float) -> bool:
         """Tighten the bounds, then expand so many labels. Returns whether the search has finished."""
@@ -105,6 +105,10 @@ class Race:
         return touched | (graph.target == self.query.goal) if self.model.has_risks else touched  # for the first floors
 
     def paths(self) -> Paths:
+        found, known = self._found(), self._sides[0].bounds.known(cut_short=False)
+        return joined([found, *known], self.model.rounding, self.model.maximised)[0] if known else found
+
+    def _found(self) -> Paths:
         paths = self.first.paths()
         if len(self._sides) == 1:
             return paths
@@ -114,10 +118,11 @@ class Race:
 
     def cut_short(self) -> tuple[Paths, Floats]:
         """After a limit: the paths so far, rough ones for the rest of the front, and the `gaps` of them all."""
-        model, query = self.model, self.query
-        rough = sketch(self.first, lambda query: _Side(model, query).search)
-        paths, origins = joined([self.paths(), *rough], model.rounding, model.maximised)
-        lengths, least = paths[0][:, -1], self.first.rules.to_go[query.start]
+        model, query, bounds = self.model, self.query, self._sides[0].bounds
+        rough = [*bounds.known(cut_short=True), *sketch(self.first, lambda query: _Side(model, query).search)]
+        paths, origins = joined([self._found(), *rough], model.rounding, model.maximised)
+        lengths, least = paths[0][:, -1], bounds.least_lengths(paths[0], self.first.progress())
+        least = np.maximum(least, self.first.rules.to_go[query.start])
         if len(model.objectives) - 1 in model.maximised:
             gaps = np.ones(len(lengths))
         else:

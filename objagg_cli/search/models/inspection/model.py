@@ -1,10 +1,13 @@
 """The `inspection` model: the points of interest (POIs) that a walk has not seen, against its length."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from copy import copy as shallow_copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from objagg_cli import limits
 from objagg_cli.errors import InputError
 from objagg_cli.search.endings import barred, distances_to_end, with_end
 from objagg_cli.search.graph import Arcs, Graph, check_costs, frozen
@@ -13,6 +16,7 @@ from objagg_cli.search.labels import closed, worklist
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import (
     IGNORED,
+    LARGEST,
     WHOLE,
     Floats,
     Indices,
@@ -25,14 +29,37 @@ from objagg_cli.search.labels.words import (
     at,
     copy,
     count_bits,
+    lowest_bit,
 )
-from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
+from objagg_cli.search.model import BUDGET_ROUNDING, SUM_ROUNDING, CostModel, length_last
+from objagg_cli.search.models.inspection.classes import Classes
 from objagg_cli.search.models.packed.detours import Detours
-from objagg_cli.search.models.packed.ranks import pack
+from objagg_cli.search.query import Query
+
+RATES, BANDS = 32, 64
+
+
+class Tariff(NamedTuple):
+    """For `objagg-plus`: prices at several rates, and what a useful walk may cost at each. See `prices` and `floors`.
+
+    A walk is useful only if it gets below a *corner* between two seeds. Corners that lie together form a band.
+    """
+
+    potentials: Floats  # per vertex and rate
+    prices: Floats  # per vertex, bit and rate
+    caps: Floats  # per band and rate
+    most_missed: Words  # per band
+    longest: Floats  # likewise
+    sums: Floats  # room for a number per rate
+
+    @classmethod
+    def empty(cls, vertices: int, words: int) -> Self:
+        by_vertex = np.full((vertices, RATES), -np.inf), np.zeros((vertices, words * 64, RATES))
+        return cls(*by_vertex, np.zeros((BANDS, RATES)), np.zeros(BANDS, np.int64), np.zeros(BANDS), np.zeros(RATES))
 
 
 class InspectionRules(NamedTuple):
-    """Hidden costs are words with a bit for each POI that is not yet seen, then the length."""
+    """Hidden costs are words with a bit for each class of POIs that is not yet seen, then the length."""
 
     masks: Masks
     to_go: Floats
@@ -42,9 +69,14 @@ class InspectionRules(NamedTuple):
     everything: Words  # the row of all POIs
     pois: int
     covered: Words  # one number: the solutions so far answer for every walk that sees no more POIs than this
-    nearest: Indices  # for `objagg-plus`: per vertex, the POIs' bits in the order of their detours
+    nearest: Indices  # for `objagg-plus`: per vertex, the classes' bits in the order of their detours
     detours: Detours  # and those detours,
     step: float  # in this unit; 0 until they are known
+    terms: Words = frozen(np.zeros((0, 3)), np.int64)  # as `Classes` has them; with none, each bit is one POI
+    surplus: Words = frozen(np.zeros(0), np.int64)
+    one_walk: bool = False  # whether the first solution is the only one that is wanted
+    ceilings: Floats = np.zeros(0)  # for `objagg-plus`: per number of POIs missed, a useful walk is shorter than this
+    tariff: Tariff = Tariff.empty(0, 0)
 
     def begin(self, hidden: Row) -> None:
         copy(at(self.everything, 0), hidden, len(self.masks) - 1)
@@ -72,20 +104,26 @@ class InspectionRules(NamedTuple):
         wanted = self.covered[0] + 1 - (self.pois - _missed(self, hidden))
         if wanted <= 0:
             return level
-        nearest, shortest = at(self.nearest, vertex * self.pois), as_float(hidden[len(self.masks) - 1])
-        for i in range(self.pois):
-            wanted -= (hidden[nearest[i] >> 6] >> (nearest[i] & 63)) & 1
-            if wanted == 0:
-                detour = at(self.detours, vertex * self.pois)[i] * self.step
+        classes, shortest = self.nearest.shape[1], as_float(hidden[len(self.masks) - 1])
+        nearest = at(self.nearest, vertex * classes)
+        for i in range(classes):
+            weight = 1 + at(self.surplus, nearest[i])[0] if len(self.terms) else 1
+            wanted -= ((hidden[nearest[i] >> 6] >> (nearest[i] & 63)) & 1) * weight
+            if wanted <= 0:
+                detour = at(self.detours, vertex * classes)[i] * self.step
                 return max(level, int(as_word(shortest + at(self.to_go, vertex)[0] + detour)))
         return level
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         """A label that waited for its detours can be shorter than the solution that has made it useless."""
-        words, most = len(masks) - 1, self.pois
-        for j in range(words):
-            most -= count_bits(hidden[j] & ~at(self.within_reach, vertex * words)[j])
-        return most <= self.covered[0] or closed.covers(sets, vertex, hidden, masks)
+        words = len(masks) - 1
+        missed = _weigh(self, hidden, at(self.within_reach, vertex * words), -1)
+        length = as_float(hidden[words]) + at(self.to_go, vertex)[0]
+        if self.pois - missed <= self.covered[0] or (len(self.ceilings) and length >= self.ceilings[missed]):
+            return True
+        if len(self.tariff.prices) and _is_priced_out(self.tariff, vertex, hidden, words, missed, length):
+            return True
+        return closed.covers(sets, vertex, hidden, masks)
 
     def close(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> None:
         closed.remove_dominated(sets, vertex, hidden, masks)
@@ -95,7 +133,7 @@ class InspectionRules(NamedTuple):
         costs[0] = self.pois - int(min((self.pois - costs[0]) * stretches[0], self.pois))
 
     def note_solution(self, costs: Row) -> None:
-        self.covered[0] = max(self.covered[0], self.pois - costs[0])
+        self.covered[0] = max(self.covered[0], self.pois if self.one_walk else self.pois - costs[0])
 
     def meet(self, a: Row, b: Row, joint: Row) -> None:
         words = len(self.masks) - 1
@@ -110,10 +148,43 @@ class InspectionRules(NamedTuple):
 
 @inlined
 def _missed(rules: InspectionRules, hidden: Row) -> int:
+    return _weigh(rules, hidden, hidden, 0)
+
+
+@inlined
+def _weigh(rules: InspectionRules, row: Row, other: Row, mask: int) -> int:
+    """The POIs that a row's bits stand for, less those that are in `other` and in `mask`."""
     count = 0
     for j in range(len(rules.masks) - 1):
-        count += count_bits(hidden[j])
+        count += count_bits(row[j] & ~(other[j] & mask))
+    for i in range(len(rules.terms)):
+        term = at(rules.terms, 3 * i)
+        count += count_bits(row[term[0]] & ~(other[term[0]] & mask) & term[1]) * term[2]
     return count
+
+
+@inlined
+def _is_priced_out(tariff: Tariff, vertex: int, hidden: Row, words: int, missed: int, length: float) -> bool:
+    """Whether for each band some rate shows that the label cannot end in it. `missed` and `length` are its bounds."""
+    sums, potentials = at(tariff.sums, 0), at(tariff.potentials, vertex * RATES)
+    for rate in range(RATES):
+        sums[rate] = as_float(hidden[words]) + potentials[rate]
+    for j in range(words):
+        rest = hidden[j]
+        while rest:
+            prices = at(tariff.prices, ((vertex * words + j) * 64 + lowest_bit(rest)) * RATES)
+            for rate in range(RATES):
+                sums[rate] += prices[rate]
+            rest &= rest - 1
+    for band in range(BANDS):
+        if tariff.longest[band] <= length:
+            break
+        caps, beyond = at(tariff.caps, band * RATES), int(tariff.most_missed[band] < missed)
+        for rate in range(RATES):
+            beyond += sums[rate] > caps[rate]
+        if not beyond:
+            return False
+    return True
 
 
 @kernel
@@ -125,35 +196,44 @@ def _spread_sights(backward: Arcs, sees: Words, to_go: Floats, within_reach: Wor
         vertex = worklist.take(waiting)
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = backward.head[arc]
-            for j in range(sees.shape[1]):
+            for j in range(sees.shape[1] if backward.length[arc] < np.inf else 0):
                 more = (within_reach[vertex, j] | sees[backward.edge[arc], j]) & ~within_reach[tail, j]
                 within_reach[tail, j] |= more
                 worklist.add_if(more != 0, waiting, tail)
 
 
 class InspectionModel(CostModel):
-    """For a graph whose last cost is length and whose other costs each say whether the edge sees a POI."""
+    """For a graph whose last cost is length. It has `sights`, or its other costs each say whether an edge sees a POI.
+
+    With `sights` the POIs may be very many, so a path's hidden costs are given as their number and its length.
+    """
 
     name = "inspection"
     plus_bounds = "objagg_cli.search.models.inspection.bounds:InspectionBounds"
-    has_free_end = is_sparse = zero_is_neutral = True
+    has_free_end = is_sparse = zero_is_neutral = reads_sights = True
+    best_cost = 1.0
     merge_window = 1000
     rounding = (0.0, SUM_ROUNDING)
     aggregate_masks = as_masks([IGNORED, WHOLE, WHOLE])  # the length leads
+    least_seen, one_walk = 0, False  # as `covering` sets them
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
         seen = graph.costs[:, :-1]
-        if not seen.shape[1]:
-            raise InputError("the inspection model needs a column of 0 and 1 for each POI, besides length")
+        if bool(seen.shape[1]) == bool(graph.sights):
+            needs = "the POIs that each vertex sees, or else a column of 0 and 1 for each POI, besides length"
+            raise InputError(f"the inspection model needs {needs}")
         check_costs(seen, (seen == 0) | (seen == 1), "{} does not say whether a POI is seen; expected 1 or 0")
-        self.ended = with_end(graph)
-        self.packing = pack(self.ended.costs[:, :-1])
-        self._sees = frozen(self.packing.rows[self.ended.forward.edge], np.int64)
-        self._everything = np.zeros(self._sees.shape[1], np.int64)
-        np.bitwise_or.at(self._everything, self.packing.word, 1 << self.packing.shift)
-        bits = [self.packing.lanes.tops << 1] * len(self._everything)
-        self.masks = self.truncated_masks = as_masks([*bits, WHOLE])
+        self.ended = ended = with_end(Graph(graph.ids, graph.source, graph.target, graph.costs[:, -1:], ("length",)))
+        self.pois, self.classes = _count(graph), Classes.of(graph)
+        rows, words = self.classes.rows_of_sites(), self.classes.words
+        limits.check(len(ended.source) * words, limits.COSTS // 4, "the graph", "words for what its edges see")
+        # With `sights`, an edge sees what both its ends do. So the start's count too, even if the walk only ends there.
+        rows = np.vstack([rows, np.zeros((1 if graph.sights else len(graph.ids), words), np.int64)])
+        self.rows = frozen(rows[ended.source] | rows[ended.target] if graph.sights else rows, np.int64)  # per edge
+        self._sees = frozen(self.rows[ended.forward.edge], np.int64)
+        self.everything = self.classes.row(np.ones(len(self.classes.weights), bool))
+        self.masks = self.truncated_masks = as_masks([*[LARGEST << 1] * words, WHOLE])
 
     @staticmethod
     def name_objectives(graph: Graph) -> tuple[str, ...]:
@@ -165,7 +245,7 @@ class InspectionModel(CostModel):
 
     @staticmethod
     def name_hidden(graph: Graph) -> tuple[str, ...]:
-        return graph.columns
+        return ("POIs seen", "length") if graph.sights else graph.columns
 
     @classmethod
     def other_names(cls) -> dict[str, int]:
@@ -173,21 +253,37 @@ class InspectionModel(CostModel):
 
     @staticmethod
     def allowed(costs: Floats, stretches: Floats, graph: Graph) -> Floats:
-        pois = len(graph.columns) - 1
+        pois = _count(graph)
         return np.array([pois - (pois - costs[0]) / stretches[0], costs[1] * stretches[1]])
 
     def rules(self, goal: int) -> InspectionRules:
         assert self.ended
-        ended, pois = self.ended, len(self.packing.word)
-        to_go = distances_to_end(ended, goal)
-        within_reach = np.zeros((len(to_go), len(self._everything)), np.int64)
-        _spread_sights(ended.backward, self.packing.rows, to_go, within_reach, worklist.empty(len(to_go)))
-        length, covered = barred(ended, ended.forward, goal).length, np.full(1, -1)
-        unknown = np.empty((0, pois), np.int32), np.empty((0, pois), np.int16), 0.0
-        return InspectionRules(
-            self.masks, to_go, length, self._sees, within_reach, self._everything, pois, covered, *unknown
-        )
+        ended, to_go = self.ended, distances_to_end(self.ended, goal)
+        within_reach, backward = np.zeros((len(to_go), self.classes.words), np.int64), ended.backward
+        _spread_sights(barred(ended, backward, goal), self.rows, to_go, within_reach, worklist.empty(len(to_go)))
+        length, covered = barred(ended, ended.forward, goal).length, np.full(1, self.least_seen - 1)
+        known = self.masks, to_go, length, self._sees, within_reach, self.everything, self.pois, covered
+        unknown = np.empty((0, 0), np.int32), np.empty((0, 0), np.int16), 0.0
+        return InspectionRules(*known, *unknown, self.classes.terms, self.classes.surplus, self.one_walk)
+
+    def covering(self, share: float, query: Query) -> Self:
+        if query.stretches(2)[0] > 1:
+            raise InputError("a least coverage is kept exactly, so with it ε can apply only to length")
+        in_sight = self.classes.weigh(self.rules(query.goal).within_reach[[query.start]])[0]
+        model = shallow_copy(self)
+        model.least_seen = math.ceil(share * in_sight * (1 - BUDGET_ROUNDING))
+        model.one_walk = query.max_length == math.inf
+        return model
 
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
-        missed, length = (rows[:, self.packing.word] >> self.packing.shift) & 1, rows[:, -1].view(np.float64)
-        return np.column_stack([1 - missed, length]), np.column_stack([missed.sum(axis=1), length])
+        missed, length, places = self.classes.weigh(rows), rows[:, -1].view(np.float64), self.classes.places
+        if self.graph.sights:
+            seen = self.pois - missed
+        else:
+            places = places[self.classes.of_poi]
+            seen = 1 - ((rows[:, places >> 6] >> (places & 63)) & 1)
+        return np.column_stack([seen, length]), np.column_stack([missed, length])
+
+
+def _count(graph: Graph) -> int:
+    return len(graph.sights.names) if graph.sights else len(graph.columns) - 1
