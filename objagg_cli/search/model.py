@@ -46,10 +46,10 @@ class Bounds:
 
     read_every_edge = False  # whether a bound has looked at the costs of edges that the search did not reach
     keeps_length = False  # whether the bounds let a longer label close first, where `length_leads` would not
+    deadline = np.inf  # for the search, if it is to end before the query's so as to leave time for other work
 
     def __init__(self, model: "CostModel", query: Query) -> None:
         self.rules = model.rules(query.goal)
-        self.deadline = query.deadline  # for the search; earlier, if time is needed after it
 
     def prepare(self) -> None:
         """Compile the kernels that `tighten` may call, and index the graph for them."""

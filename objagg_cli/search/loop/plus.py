@@ -27,7 +27,8 @@ class _Side:
     def __init__(self, model: CostModel, query: Query) -> None:
         self.bounds = BOUNDS[type(model)](model, query)
         order = by_aggregate(model, keep_length=self.bounds.keeps_length)
-        self.search = start_search(model, self.bounds.rules, order, replace(query, deadline=self.bounds.deadline))
+        query = replace(query, deadline=min(query.deadline, self.bounds.deadline))
+        self.search = start_search(model, self.bounds.rules, order, query)
 
     def run(self, labels: int, effort: float) -> bool:
         """Tighten the bounds, then expand so many labels. Returns whether the search has finished."""
