@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
 from objagg_cli.drawing.answers import Record
 from objagg_cli.drawing.style import eps_look, new_figure
@@ -61,7 +62,7 @@ def draw(
     axes.grid(True)
 
 
-def _draw_gaps(axes: Axes, costs: Floats, gaps: Sequence[float], color: str) -> None:
+def _draw_gaps(axes: Axes, costs: Floats, gaps: Sequence[float], color: ColorType) -> None:
     """A band below the staircase, in which the exact front lies. A path's bound holds for all that are better."""
     if not any(gaps) or len(costs) < 2 or (np.diff(costs[:, -1]) > 0).any():  # as where a cost is maximised
         return

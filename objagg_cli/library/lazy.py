@@ -119,7 +119,8 @@ class Lazy:
             raise InputError(f"evaluate returned {given!r:.60}; expected a row of costs for each of the edges")
         if len(rows := list(given)) != len(edges):
             raise InputError(f"evaluate got {len(edges)} edges and returned {len(rows)} rows; expected one for each")
-        costs = np.array([self._row(row, edge) for row, edge in zip(rows, edges.tolist(), strict=True)]) + 0.0
+        costs: Floats = np.array([self._row(row, edge) for row, edge in zip(rows, edges.tolist(), strict=True)])
+        costs += 0.0  # −0 becomes 0
         possible = np.flatnonzero(~(costs == np.inf).any(axis=1))
         if self._layout.safety:
             costs[possible, :-1] = np.round(1 - costs[possible, :-1], 15)
@@ -133,7 +134,8 @@ class Lazy:
         """As the model checks a graph."""
         if len(costs):
             loops, graph = np.zeros(len(costs), np.int32), self.edges.graph
-            self.edges.kind(Graph(range(1), loops, loops, costs, graph.columns, graph.groups))
+            sights = graph.sights and graph.sights.take([0])
+            self.edges.kind(Graph(range(1), loops, loops, costs, graph.columns, graph.groups, sights))
 
     def _row(self, row: Any, edge: int) -> list[float]:
         """In the model's order."""

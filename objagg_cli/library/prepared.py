@@ -104,8 +104,8 @@ class Prepared:
             return self.answer(*ends, settings)
         edges = self._lazy.edges
         before, found = edges.evaluated, self._lazy.answer(evaluate, *ends, settings)
-        counts = {"edges_evaluated": edges.evaluated - before, "edges_known": edges.evaluated}
-        return LazyFront(**self._parts(found, ends[1]), **counts, edges_total=edges.count)
+        parts, known = self._parts(found, ends[1]), edges.evaluated
+        return LazyFront(**parts, edges_evaluated=known - before, edges_known=known, edges_total=edges.count)
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""

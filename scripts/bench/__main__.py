@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, inspection, overheads, peers, plus, risk, roads
+from bench import charging, framework, inspection, lazy, overheads, peers, plus, risk, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -18,6 +18,7 @@ PARTS = {
     "scaling": plus.scaling,
     "rough": plus.rough,
     "bound": risk.bound,
+    "lazy": lazy.lazy,
     "roads": roads.roads,
     "drivable": roads.drivable,
     "apex": peers.apex,

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
@@ -91,7 +92,7 @@ def inspection(inputs: Inputs) -> None:
     header("The larger graph, from vertex 0", names)
     for eps in _IRIS_EPS if inputs.iris else ():
         assert inputs.iris
-        found = typical(lambda: _iris(inputs.iris, larger, eps), lambda run: run[0].seconds if run else _PATIENCE_S)  # noqa: B023
+        found = typical(partial(_iris, inputs.iris, larger, eps), lambda run: run[0].seconds if run else _PATIENCE_S)
         if not found:
             row(f"IRIS, 95% at ε = {eps}", "> 10 s", *[""] * 7)
             continue

@@ -126,3 +126,15 @@ def test_the_example_of_the_docs(capsys):
     code, printed = re.findall(r"```\w+\n(.*?)```", section, flags=re.DOTALL)[:2]
     exec(code, {})
     assert capsys.readouterr().out == printed
+
+
+def test_lists_of_pois_stay_with_their_vertices():
+    pois = {(0, 8): ["a", "b"], (4, 4): ["c"], (8, 1): ["d", "a"], (7, 7): ["e"]}
+    true = nx.Graph((u, v, {"length": costs["length"]}) for u, v, costs in TRUE.edges(data=True))
+    hoped = nx.Graph((u, v, {"length": 1.0}) for u, v in TRUE.edges)
+    prepared = objagg_cli.prepare(hoped, "inspection", pois=pois, evaluate=lambda edges: [true.edges[e] for e in edges])
+    for goal in (None, (0, 0), {(8, 8), (3, 0)}):
+        expected = objagg_cli.solve(true, (0, 0), goal, model="inspection", pois=pois).costs
+        assert prepared.solve((0, 0), goal).costs == pytest.approx(expected)
+    with pytest.raises(InputError, match="unknown until every edge is evaluated"):
+        prepared.solve((0, 0), min_coverage=0.5)

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
-from objagg_cli.cli.commands.solve import _print_front
+from objagg_cli.cli.commands.front_table import print_front
 from objagg_cli.cli.commands.solve_request import eps_of
 from objagg_cli.cli.commands.terminal import announcing_compilation, messages, showing_builds
 from objagg_cli.errors import InputError
@@ -53,7 +54,7 @@ def plan_config(path: Path, assignments: Sequence[str], limits: Mapping[str, obj
     """Everything is checked before the geometry, whose work a late refusal would waste."""
     configs = read_configs(path, assignments, limits)
     settings = [wishes.settings(config) for config in configs]
-    stores = [wishes.out and saving.store_for(config, wishes.out) for config in configs]
+    stores = [saving.store_for(config, wishes.out) if wishes.out else None for config in configs]
     if wishes.csv:
         _check_csv(wishes.csv, configs)
     for config, own, store in zip(configs, settings, stores, strict=True):
@@ -86,7 +87,7 @@ def _plan(config: Config, settings: Settings, store: Store | None, wishes: Wishe
         if wishes.as_json:
             print(json.dumps(record), flush=True)
         else:
-            _print_front(front, record, objectives, (settings.max_risk, settings.max_length) != (None, None))
+            print_front(front, record, objectives, (settings.max_risk, settings.max_length) != (None, None))
             messages.print(_effort(record))
         if store or wishes.csv:
             records.append(record)
@@ -113,7 +114,7 @@ def _check_csv(path: Path, configs: Sequence[Config]) -> None:
 
 def _write_csv(path: Path, records: Sequence[Record], objectives: Sequence[str]) -> None:
     """A row per configuration. Motions and their steps are counted from 0."""
-    rows = [
+    rows: list[list[Any]] = [
         [record["start"], record["goal"], motion, *point["cost"], step, vertex, *configuration]
         for record in records
         for motion, point in enumerate(record["front"])
@@ -121,7 +122,7 @@ def _write_csv(path: Path, records: Sequence[Record], objectives: Sequence[str])
             zip(point["path"], point.get("configurations") or [[]] * len(point["path"]), strict=True)
         )
     ]
-    header = ["start", "goal", "motion", *objectives, "step", "vertex"]
+    header: list[Any] = ["start", "goal", "motion", *objectives, "step", "vertex"]
     header += [f"q{i + 1}" for i in range(len(rows[0]) - len(header) if rows else 0)]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([inert(x) if isinstance(x, str) else x for x in row] for row in [header, *rows])

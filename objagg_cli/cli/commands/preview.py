@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from objagg_cli.cli.commands.terminal import showing_builds
+from objagg_cli.cli.commands.terminal import messages, showing_builds
 from objagg_cli.drawing.style import check_picture_path, save, styled
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
@@ -23,6 +23,8 @@ def show_config(path: Path, assignments: Sequence[str], out: Path | None) -> Non
             roadmap = config.build()
         if roadmap.positions is None:
             raise InputError(f"{path}: nothing says where the vertices are; add environment.positions")
+        for note in roadmap.scene.notes:
+            messages.print(note)
         save(pictures_of(config.resolved()).overview(roadmap), picture)
         print(picture)
 

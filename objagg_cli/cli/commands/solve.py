@@ -8,31 +8,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from objagg_cli import library
+from objagg_cli.cli.commands.front_table import print_front
 from objagg_cli.cli.commands.solve_graph import GraphJob
 from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, Queries, Request
-from objagg_cli.cli.commands.terminal import announcing_compilation, messages, output, print_table
+from objagg_cli.cli.commands.terminal import announcing_compilation, messages
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment.machine import memory_share
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.maps.read import is_map
 from objagg_cli.formats.model_file import find_model
-from objagg_cli.library.steps import distinct_figures, in_words
 from objagg_cli.search.front import Front
 from objagg_cli.search.loop.algorithms import ALGORITHMS
 from objagg_cli.search.query import EpsOn, Settings, check_coverage
 from objagg_cli.search.solvers import answer, check_options, solver_name, warm_up
-from objagg_cli.units import duration, parse_size, query_name
+from objagg_cli.units import parse_size
 
 _MOST_PANELS = 36
-_MOST_WALKS = 40  # in the table of a graph with lists of POIs, whose front can have thousands
-_ENDINGS = {
-    "timeout": "stopped at the timeout; the front may be incomplete",
-    "memory": "stopped at the memory cap; the front may be incomplete",
-    "unreachable": "the goal cannot be reached",
-}
 
 
 @dataclass(frozen=True)
@@ -100,7 +91,7 @@ def solve_files(
         if outputs.as_json:
             print(json.dumps(record), flush=True)
         else:
-            _print_front(front, record, model.objectives, settings.has_quality or options.max_length is not None)
+            print_front(front, record, model.objectives, settings.has_quality or options.max_length is not None)
         if outputs.route_files() or len(kept) < _MOST_PANELS:
             kept.append(front)
     job.save(kept, outputs)
@@ -144,48 +135,3 @@ def _parameters(texts: Sequence[str]) -> dict[str, float]:
         except ValueError:
             raise InputError(f"--parameter {text}: expected NAME=VALUE, with a number for the value") from None
     return values
-
-
-def _evenly_long(found: Front) -> Sequence[int]:
-    """The walks that see most within evenly spaced lengths."""
-    lengths = found.costs[:, -1]
-    places: list[int] = np.unique(np.searchsorted(-lengths, -np.linspace(*lengths[[0, -1]], _MOST_WALKS))).tolist()
-    return places
-
-
-def _print_front(found: Front, record: dict[str, Any], objectives: Sequence[str], budgeted: bool) -> None:
-    front, status = record["front"], record["status"]
-    within = " within the budget" * (budgeted and status == "unreachable")
-    ending = f" ({_ENDINGS[status]}{within})" if status in _ENDINGS else ""
-    output.print(
-        f"{query_name(record['start'], record['goal'])}: {len(front)} path{'s' * (len(front) != 1)} "
-        f"in {duration(record['search_s'])}, {record['expanded']:,} labels expanded{ending}",
-        style="bold",
-        soft_wrap=True,
-    )
-    if any(moved := record.get("snapped_m", ())):
-        output.print(
-            "To reach a road, the start moved {:,.0f} m and the goal {:,.0f} m.".format(*moved), soft_wrap=True
-        )
-    if front:
-        shown = _evenly_long(found) if found.graph.sights and len(front) > _MOST_WALKS else range(len(front))
-        front, header = [front[i] for i in shown], list(objectives)
-        columns = [distinct_figures(costs) for costs in zip(*(point["cost"] for point in front), strict=True)]
-        if sights := found.graph.sights:
-            header.append("seen")
-            columns.append([f"{1000 * point['hidden'][0] // len(sights.names) / 10:g}%" for point in front])
-        if "gap" in front[0]:
-            header.append("gap")
-            columns.append([f"{math.ceil(round(1000 * point['gap'], 6)) / 10:g}%" for point in front])
-        if any(point.get("u_turns") for point in front):
-            header.append("U-turns")
-            columns.append([str(point["u_turns"]) for point in front])
-        paths = [
-            found.in_words(i) if isinstance(found, library.Front) else in_words(point["path"], {})
-            for i, point in zip(shown, front, strict=True)
-        ]
-        print_table([*header, "path"], zip(*columns, paths, strict=True), left=[len(header)])
-        if len(front) < len(found.edges):
-            messages.print(f"These are {len(front)} of the {len(found.edges):,} walks. --json has them all.")
-        if "gap" in front[0]:
-            messages.print(f"gap: how much of its {objectives[-1]} a path as good in the rest might save, at most.")

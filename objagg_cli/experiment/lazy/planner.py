@@ -21,7 +21,7 @@ from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy import rounds
 from objagg_cli.search.lazy.edges import Edges, best_cost
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import Settings
+from objagg_cli.search.query import DEFAULT_SOLVER, Settings
 from objagg_cli.worlds.planning import parallel
 from objagg_cli.worlds.planning.draft import Draft
 
@@ -29,7 +29,7 @@ from objagg_cli.worlds.planning.draft import Draft
 class Planner:
     """For a world or a model that has no optimistic costs: it evaluates every edge first."""
 
-    solver = solvers.DEFAULT_SOLVER
+    solver = DEFAULT_SOLVER
     roadmap: Roadmap
     kind: type[CostModel]
 

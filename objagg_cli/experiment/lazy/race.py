@@ -1,8 +1,10 @@
 """`objagg-lazy` in the race: it looks an edge up in the stored roadmap, and is charged what evaluating it took."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.charges import Charges
@@ -89,5 +91,6 @@ class Entry:
 def _is_two_way(graph: Graph) -> bool:
     """Whether the second half of its edges are the reverses of the first, at the same costs."""
     half = len(graph.source) // 2
+    halves: list[tuple[NDArray[Any], NDArray[Any]]]
     halves = [(graph.source, graph.target), (graph.target, graph.source), (graph.costs, graph.costs)]
     return all(np.array_equal(first[:half], second[half:]) for first, second in halves)

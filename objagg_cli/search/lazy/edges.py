@@ -120,7 +120,8 @@ class Edges:
         self.views.change((edges[differs] + self._directions).ravel())
         self.known[edges + self._directions], self.possible[edges + self._directions] = True, possible
         self.evaluated += len(edges)
-        return edges[differs | ~possible]
+        worse: Words = edges[differs | ~possible]
+        return worse
 
     def _check(self, edges: Words, hoped: Floats, true: Floats) -> None:
         """That no true cost is better than its optimistic one, but for rounding."""

@@ -7,11 +7,12 @@ step, so between two of them the front is mended by searches of a small part, ab
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
-from numpy.typing import NDArray
 
+from objagg_cli.errors import InputError
 from objagg_cli.search import goals, solvers
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.front import Front, Paths, Status, joined
@@ -37,6 +38,11 @@ def answer(
 
     After a limit, it is the best that the evaluated edges allow. `watcher` is called after each search.
     """
+    if settings.min_coverage is not None:
+        raise InputError(
+            "min_coverage is a share of the POIs that can be seen, and that is unknown until every edge is "
+            "evaluated; leave it out, and choose a walk from the front"
+        )
     began, evaluating = perf_counter(), edges.seconds
     rounds = _Rounds(edges, start, goal, _searching(settings), watcher)
     try:
@@ -109,7 +115,7 @@ class _Rounds:
             ends[graph.source[worse]] = ends[graph.target[worse]] = True
             near[graph.target[ends[graph.source]]] = near[graph.source[ends[graph.target]]] = True
             rows = np.flatnonzero(near[graph.source] & near[graph.target] & edges.possible)
-            front = self._round(lambda rows=rows: edges.views.part(rows, self._ends), min(self._left(), worth))  # type: ignore[misc]
+            front = self._round(partial(edges.views.part, rows, self._ends), min(self._left(), worth))
             if front.status == "timeout":
                 return None
             worse = self._settle(front)
@@ -192,8 +198,8 @@ class _Rounds:
 
 def _place(costs: Floats, among: Floats, rounding: Floats) -> int:
     """The row that has these costs, or −1."""
-    same: NDArray[np.bool_] = (np.abs(among - costs) <= rounding * costs).all(axis=1)
-    return int(same.argmax()) if same.any() else -1
+    same = np.flatnonzero((np.abs(among - costs) <= rounding * costs).all(axis=1))
+    return int(same[0]) if len(same) else -1
 
 
 def _rows(front: Front, places: Words) -> Paths:

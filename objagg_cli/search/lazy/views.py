@@ -49,8 +49,8 @@ class Views:
                 return arcs._replace(length=frozen(graph.costs[arcs.edge, -1], np.float64))
             keep = possible[arcs.edge]
             first, edges = np.append(0, np.cumsum(keep))[arcs.first], arcs.edge[keep]
-            numbers = (frozen(each, np.int32) for each in (first, arcs.head[keep], number[edges]))
-            return Arcs(*numbers, frozen(graph.costs[edges, -1], np.float64))  # type: ignore[call-arg]
+            starts, heads, rows = (frozen(each, np.int32) for each in (first, arcs.head[keep], number[edges]))
+            return Arcs(starts, heads, rows, frozen(graph.costs[edges, -1], np.float64))
 
         vars(twin).update(forward=kept(graph.forward), backward=kept(graph.backward))
         if not is_all:
@@ -68,6 +68,8 @@ class Views:
         vertices = np.cumsum(inside) - 1
         source, target = vertices[source].astype(np.int32), vertices[target].astype(np.int32)
         part = replace(graph, ids=range(vertices[-1] + 1), source=source, target=target, costs=graph.costs[rows])
+        if graph.sights:
+            part = replace(part, sights=graph.sights.take(np.flatnonzero(inside)))
         return View(self._model(part, rows), rows, vertices)
 
     def _model(self, graph: Graph, rows: Words) -> CostModel:

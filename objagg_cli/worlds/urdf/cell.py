@@ -59,7 +59,10 @@ class Cell:
             np.array(bodies, np.int64),
             np.vstack(points),
             np.cumsum([0, *map(len, points)], dtype=np.int64),
-            *(np.array(each, float) for each in (radii, centers, rotations, halves)),  # type: ignore[arg-type]
+            radii=np.array(radii, float),
+            centers=np.array(centers, float),
+            rotations=np.array(rotations, float),
+            halves=np.array(halves, float),
             reaches=np.array([np.linalg.norm(solid.points - solid.center, axis=1).max() for solid in solids]),
             stds=stds,
             scores=scores,
@@ -118,7 +121,7 @@ def _may_touch(robot: Robot, description: Description, kinematics: Kinematics) -
     """The pairs of links that are not checked against each other: the user's, and neighbours, which mostly overlap."""
     allowed, notes = read_srdf(robot.file("srdf"), description.links) if robot.srdf else (set(), [])
     allowed |= set(map(frozenset, robot.ignore))
-    shaped, above, neighbours = {shape.link for shape in description.shapes}, {}, []
+    shaped, above, neighbours = {shape.link for shape in description.shapes}, dict[str, str | None](), []
     for joint in description.joints:
         parent = above[joint.child] = joint.parent if joint.parent in shaped else above.get(joint.parent)
         is_parted = parent and kinematics.mounts[parent][0] != kinematics.mounts[joint.child][0]

@@ -85,8 +85,9 @@ class _Stage:
     def walls(self, axes: Axes, view: Floats) -> None:
         """They can be seen through."""
         faces = self.puppet.walls[:, _SIDES].reshape(-1, 4, 3) @ view
-        colors = {"facecolors": to_rgba(_WALL_COLOR, 0.09), "edgecolors": to_rgba(_WALL_COLOR, 0.7)}
-        axes.add_collection(PolyCollection(faces[_normals(faces)[:, 2] > 1e-9, :, :2], lw=0.4, zorder=0.5, **colors))
+        shown = list(faces[_normals(faces)[:, 2] > 1e-9, :, :2])
+        face, edge = to_rgba(_WALL_COLOR, 0.09), to_rgba(_WALL_COLOR, 0.7)
+        axes.add_collection(PolyCollection(shown, lw=0.4, zorder=0.5, facecolors=face, edgecolors=edge))
 
     def from_a_slant(self, axes: Axes, poses: Sequence[Floats] | Floats) -> None:
         """It shows the boxes and the robot at these poses, and the walls as far as they are near those."""

@@ -46,7 +46,7 @@ def _collision(sweep: Sweep, pose: Floats) -> str:
 def reaching(sweep: Sweep, kinematics: Kinematics, drive: Drive, goal: Goal, random: np.random.Generator) -> Floats:
     """A free pose with its tip on the goal: the nearest to the start, of those that are about as safe as any."""
     near = drive.start + np.linspace(0, 1.5, _SEEDS)[:, None] * random.normal(size=(_SEEDS, len(drive.start)))
-    seeds = np.vstack([np.clip(near, *drive.limits), random.uniform(*drive.limits, near.shape)])
+    seeds = np.vstack([np.clip(near, *drive.limits), random.uniform(drive.limits[0], drive.limits[1], near.shape)])
     rotation = None if goal.rpy is None else Rotation.from_euler("xyz", goal.rpy).as_matrix()
     poses = kinematics.towards(seeds, np.array(goal.tip), rotation, 20, 0.05)[0]
     poses, misses = kinematics.towards(poses, np.array(goal.tip), rotation, 30, 0.002)
@@ -99,7 +99,8 @@ def sampled(
         poses = kinematics.towards(seeds, places, frames[:, :3, :3], 3, 0.05)[0]
         poses = np.where(stream.random((_ROUND, 1)) < _UNIFORM, stream.uniform(low, high, shape), poses)
         poses = poses[((low < poses) & (poses < high)).all(axis=1)]
-        return poses[sweep.at(poses, 1).all(axis=1)]
+        free: Floats = poses[sweep.at(poses, 1).all(axis=1)]
+        return free
 
     sweep.at(goal[None])  # compile before the threads start
     kept, drawn = np.zeros((0, len(low))), 0

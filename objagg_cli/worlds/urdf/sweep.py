@@ -47,7 +47,7 @@ class Sweep:
         pair = np.arange(len(self.cell.pairs))
         missed, frames = np.ones_like(pair), self._kinematics.frames(pose[None])
         self._look(frames, np.zeros_like(pair), pair, np.zeros((len(pair), 3)), missed, pair)
-        return self.cell.pairs[missed == 0]
+        return self.cell.pairs.compress(missed == 0, axis=0)
 
     def along(self, starts: Floats, ends: Floats, most: Words) -> tuple[Words, Words]:
         """No more than `most` shadows are looked at. Also returns the number of stretches that each motion took."""

@@ -68,6 +68,7 @@ def test_a_list_may_be_longer_than_a_cell_of_csv(files):
     assert inspect(files(edges_csv=TABLE, pois_csv=text)).costs.tolist() == [[0, 2], [40_000, 0]]
 
 
+@pytest.mark.filterwarnings("always::objagg_cli.errors.InputWarning")
 def test_iris(files, objagg):
     names = files(g_vertex=VERTICES, g_edge="0 3 0 0 5 0 0.1\n" + IRIS_EDGES)
     for order in (names, names[::-1]):

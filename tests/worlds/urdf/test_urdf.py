@@ -126,7 +126,7 @@ def least_score(robot, box, shapes, scores):
 
 
 def test_what_is_called_missed_is_missed_all_along_the_motion_and_little_more_is(robot):
-    starts, ends = motions(robot, 60, 2)
+    starts, ends = motions(robot, 90, 2)
     cell, oracle, most = robot.cell, robot.oracle, np.minimum(robot.sweep.at(starts), robot.sweep.at(ends))
     missed, losses, wrongly_refused = robot.sweep.along(starts, ends, most)[0], [], 0
     checked = {frozenset((cell.names[mover], cell.names[anchor])) for mover, anchor in cell.pairs}
@@ -142,7 +142,7 @@ def test_what_is_called_missed_is_missed_all_along_the_motion_and_little_more_is
                 first = least_score(robot, box, [shape for pose in poses for shape in pose], ladder.scores)
                 assert count <= first
                 losses += [first - count] * (0 < first < cell.count)
-    assert 5 < np.count_nonzero(missed[:, -1] == 0) < 45
+    assert 5 < np.count_nonzero(missed[:, -1] == 0) < 65
     assert wrongly_refused <= 2
     assert (missed[missed[:, -1] > 0] < most[missed[:, -1] > 0]).sum() > 10
     assert len(losses) > 15
@@ -166,7 +166,7 @@ def test_a_graze_between_any_poses_that_are_looked_at_is_found(tmp_path, robot, 
 
 
 def test_the_replay_finds_the_hits_that_coal_finds(robot):
-    poses = np.array([[0.5, -0.45, 0.1, 0.3], [0.8, -0.1, 0, 0], [-1.5, 0, 0, 2.5]])
+    poses = np.array([[0.5, -0.45, 0.1, 0.3], [0.8, -0.1, 0, 0], [-1.5, 0, 0, 2.5], [0.45, 0, 0.1, 0], [-1.2, 0, 0, 0]])
     roadmap = SimpleNamespace(arrays=robot.puppet._asdict(), configurations=poses)
     replay, seen = UrdfReplay(robot.world.model_dump(mode="json"), roadmap), []
     replay.draw(np.random.default_rng(0), 300)

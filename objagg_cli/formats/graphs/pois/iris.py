@@ -52,7 +52,7 @@ def read(paths: Sequence[Path]) -> Edges:
         warnings.warn(f"{edge_file}: {note}", InputWarning, stacklevel=2)
     names = np.unique(np.concatenate(list(seen.values())))
     places = (np.searchsorted(names, pois) for pois in seen.values())
-    source, target = (np.array([vertex[row[end]] for row in rows], np.int32) for end in range(2))
+    source, target = np.array([[vertex[row[0]] for row in rows], [vertex[row[1]] for row in rows]], np.int32)
     lengths, lines = np.array([[row[3]] for row in rows]), [row[4] for row in rows]
     return Edges(
         *(list(seen), source, target, lengths, ("length",), lambda edge, _: f"{edge_file}:{lines[edge]}"),

@@ -124,8 +124,8 @@ class InspectionBounds(Bounds):
     def _wanted_lengths(self) -> tuple[float, float]:
         """Those of the seeds that are of use, and a little more on both sides."""
         missed, lengths, _ = self._seeds.front()
-        low = lengths[max(np.searchsorted(missed, self._most_missed, "right") - 1, 0)]
-        high = low if self.model.one_walk else min(lengths[0], self._max_length)
+        low = float(lengths[max(int(np.searchsorted(missed, self._most_missed, "right")) - 1, 0)])
+        high = low if self.model.one_walk else min(float(lengths[0]), self._max_length)
         return 0.9 * (high if self.query.first_only else min(low, high)), 1.08 * high
 
     def _rates(self) -> Floats:

@@ -101,4 +101,4 @@ def least_lengths(potential: float, prices: Floats, weights: Words, wanted: Floa
     order = np.flatnonzero(weights)
     order = order[np.argsort(prices[order] / weights[order])]
     cheapest = np.interp(wanted, np.append(0, np.cumsum(weights[order])), np.append(0, np.cumsum(prices[order])))
-    return potential + cheapest
+    return np.asarray(potential + cheapest)

@@ -54,9 +54,9 @@ def survey(model: InspectionModel, query: Query, to_go: Floats) -> tuple[Network
     queue = np.empty(2 * (2 * len(length) + end + 4), np.int64)
     network = Network(ended.forward, ended.backward, *ends, length, query.start, queue)
 
-    every = np.arange(classes.sites)
+    every = np.arange(classes.sites, dtype=np.int32)
     if model.graph.sights:
-        tail, head, edge, taken = every, every, np.full(end, NO_EDGE), np.where(on_a_walk[:end], 0.0, np.inf)
+        tail, head, edge, taken = every, every, np.full_like(every, NO_EDGE), np.where(on_a_walk[:end], 0.0, np.inf)
     else:
         tail, head, edge, taken = model.graph.source, model.graph.target, every, length[every]
     seen, viewers = classes.pairs()
@@ -66,7 +66,7 @@ def survey(model: InspectionModel, query: Query, to_go: Floats) -> tuple[Network
     return network, Sites(
         np.concatenate([tail, [query.start, end]], dtype=np.int64),
         np.concatenate([head, [query.start, end]], dtype=np.int64),
-        np.append(edge, [NO_EDGE, NO_EDGE]),
+        np.concatenate([edge, [NO_EDGE, NO_EDGE]], dtype=np.int64),
         np.append(taken, [0.0, 0.0]),
         np.searchsorted(viewers[by_site], np.arange(classes.sites + 3)),
         seen[by_site].astype(np.int32),

@@ -38,7 +38,7 @@ class Archive(NamedTuple):
 
 class Tour(NamedTuple):
     stops: Words
-    count: Words  # per class, the stops that see it
+    viewers: Words  # per class, the stops that see it
     owner: Words  # and their exclusive or, which is the stop itself if there is one
     gain: Words  # per site, the POIs that it would add
     loss: Words  # and those that it alone sees
@@ -139,7 +139,7 @@ def _know(state: State, site: int) -> bool:
 def _count(state: State, site: int, change: int) -> None:
     """Count a site's classes in (1) or out (−1)."""
     sites, tour = state.sites, state.tour
-    count, owner, gain, work = at(tour.count, 0), at(tour.owner, 0), at(tour.gain, 0), 0
+    count, owner, gain, work = at(tour.viewers, 0), at(tour.owner, 0), at(tour.gain, 0), 0
     for i in range(sites.first_class[site], sites.first_class[site + 1]):
         seen = at(sites.classes, i)[0]
         others, weight = count[seen] - (change < 0), change * at(sites.weights, seen)[0]

@@ -67,7 +67,7 @@ def _installed(name: str) -> Iterator[Path]:
     for folder in filter(None, os.environ.get("ROS_PACKAGE_PATH", "").split(os.pathsep)):
         yield Path(folder) if Path(folder).name == name else Path(folder, name)
     prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    for prefix in (*prefixes, *(Path(folder, "cmeel.prefix") for folder in sys.path), sys.prefix):
+    for prefix in (*prefixes, *(str(Path(folder, "cmeel.prefix")) for folder in sys.path), sys.prefix):
         yield Path(prefix, "share", name)
 
 
