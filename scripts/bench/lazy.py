@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.common import MEMORY, ROOT, Inputs, header, row, times, typical
+from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config, read_configs
 from objagg_cli.experiment.lazy.planner import Planner, planner_for
 from objagg_cli.experiment.lazy.race import Entry
@@ -18,7 +19,7 @@ from objagg_cli.units import duration
 from objagg_cli.worlds.planning.parallel import building
 
 _SETTINGS = Settings(timeout=300, memory=MEMORY)
-_CASES = [("crisp", []), ("arm", []), ("point12", []), ("point12", ["queries.count=1"]), ("point8", [])]
+_CASES = [("crisp", []), ("arm", []), ("point12", []), ("point12", ["queries.count=1"]), ("panda", [])]
 
 
 class _Outcome(NamedTuple):
@@ -36,6 +37,15 @@ def _from_config(config: Config, *, is_lazy: bool) -> _Outcome:
     return _Outcome(perf_counter() - began, planner, fronts)
 
 
+def _has_panda() -> bool:
+    """It also compiles that world's geometry."""
+    try:
+        read_configs(ROOT / "configs/panda.yaml", ["roadmap.vertices=20"])[0].draft().standing  # noqa: B018
+    except InputError:
+        return False
+    return True
+
+
 def _same(first: Floats, second: Floats) -> bool:
     return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0)
 
@@ -46,6 +56,8 @@ def lazy(_: Inputs) -> None:
     for name in ("crisp_tiny", "arm_tiny", "tiny"):  # so that the geometry is compiled
         _from_config(read_configs(ROOT / f"configs/{name}.yaml")[0], is_lazy=True)
     for name, changes in _CASES:
+        if name == "panda" and not _has_panda():
+            continue
         config = read_configs(ROOT / f"configs/{name}.yaml", changes)[0]
         planned, eager = (
             typical(partial(_from_config, config, is_lazy=is_lazy), lambda outcome: outcome.seconds)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from objagg_cli import library
-from objagg_cli.cli.commands.terminal import messages, print_table
+from objagg_cli.cli.commands.terminal import messages, output, print_table
 from objagg_cli.library.steps import distinct_figures, in_words
 from objagg_cli.search.front import Front
 from objagg_cli.units import duration, query_name
