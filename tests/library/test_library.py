@@ -122,6 +122,7 @@ def test_the_manuals_code_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL)), names)
+    manual = (ROOT / "docs/library.md").read_text().partition("## Costly edges")[0]  # that part has its own test
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
     assert names["front"].costs == pytest.approx(np.array([[0.9, 5], [0.92, 2.5]]))
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")

@@ -127,6 +127,7 @@ def least_score(robot, box, shapes, scores):
 
 def test_what_is_called_missed_is_missed_all_along_the_motion_and_little_more_is(robot):
     starts, ends = motions(robot, 90, 2)
+    ends[:45, 0] = starts[:45, 0] - 2 * np.sign(starts[:45, 0])  # wide swings, which pass a box between their ends
     cell, oracle, most = robot.cell, robot.oracle, np.minimum(robot.sweep.at(starts), robot.sweep.at(ends))
     missed, losses, wrongly_refused = robot.sweep.along(starts, ends, most)[0], [], 0
     checked = {frozenset((cell.names[mover], cell.names[anchor])) for mover, anchor in cell.pairs}
@@ -166,7 +167,9 @@ def test_a_graze_between_any_poses_that_are_looked_at_is_found(tmp_path, robot, 
 
 
 def test_the_replay_finds_the_hits_that_coal_finds(robot):
-    poses = np.array([[0.5, -0.45, 0.1, 0.3], [0.8, -0.1, 0, 0], [-1.5, 0, 0, 2.5], [0.45, 0, 0.1, 0], [-1.2, 0, 0, 0]])
+    poses = motions(robot, 1000, 4)[0]
+    missed = robot.sweep.at(poses)[:, :-1]
+    poses = poses[((missed > 0) & (missed < 7)).any(axis=1)][:8]  # near a box, so that some draws hit and some miss
     roadmap = SimpleNamespace(arrays=robot.puppet._asdict(), configurations=poses)
     replay, seen = UrdfReplay(robot.world.model_dump(mode="json"), roadmap), []
     replay.draw(np.random.default_rng(0), 300)
