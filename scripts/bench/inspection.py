@@ -57,13 +57,13 @@ def _objagg(graph: Path, options: str) -> tuple[_Process, dict[str, Any]]:
 
 
 def _iris(program: Path, graph: Path, eps: float) -> tuple[_Process, list[str]] | None:
-    """Its search for 95% with lazy edges, as the graph grows. The figures are those of its last line."""
+    """Its search for 95% with lazy edges. At a batching ratio of 0 it searches once, on 200 vertices."""
     with TemporaryDirectory() as name:
         copy, result = Path(name) / graph.name, Path(name) / "result"
         for part in ("vertex", "edge"):
             shutil.copyfile(f"{graph}_{part}", f"{copy}_{part}")
         Path(f"{copy}_conf").touch()  # the robot's configurations, which the search does not use
-        process = _run([program, copy, 0.95, eps, 0, 2, 0, 1, result], 10)
+        process = _run([program, copy, 0.95, eps, 0, 2, 0, 0, result], 10)
         return process and (process, result.read_text().splitlines()[-1].split())
 
 

@@ -14,12 +14,14 @@ from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import rods
 from objagg_cli.worlds.crisp.anatomy import Anatomy, Surface
 from objagg_cli.worlds.crisp.cells import least_distance
+from objagg_cli.worlds.planning.jit import compiled
 from objagg_cli.worlds.world import SCENARIO
 
 RESOLUTION = 2.0  # mm between checked points, along a tube and along a motion
 _ENTRY_WITHIN = 10.0  # mm of the wall
 BOW = 0.25  # mm: how far a point is taken to stray from the straight line between two checked shapes, at most
 _ROUNDING = 1e-6  # mm: far more than any
+_LEAST_SINE = 0.05  # of the angle between two straight tubes
 _MOST_SHAPES = 400  # along one edge
 _TUBES = "camera", "snare"
 
@@ -77,13 +79,14 @@ class State(NamedTuple):
         return tip
 
 
-def _straight(entries: Floats, grip: Floats) -> tuple[Floats, Rotation]:
-    """The lengths and frames of two straight tubes that meet. Their x axes are normal to their plane."""
-    lengths = np.linalg.norm(grip - entries, axis=1)
-    along = (grip - entries) / lengths[:, None]
-    normal = np.tile(np.cross(*along), (2, 1))
-    normal /= np.linalg.norm(normal[0])
-    return lengths, Rotation.from_matrix(np.stack([normal, np.cross(along, normal), along], axis=2))
+def _straight(entries: Floats, grips: Floats) -> tuple[Floats, Rotation]:
+    """The lengths and frames of two straight tubes that meet, for each grip. Their x axes are normal to their plane."""
+    offsets = grips.reshape(-1, 1, 3) - entries
+    lengths = np.linalg.norm(offsets, axis=2)
+    along = offsets / lengths[:, :, None]
+    normals = [[normal / np.linalg.norm(normal)] * 2 for normal in np.cross(along[:, 0], along[:, 1])]
+    frames = np.stack([normals, np.cross(along, normals), along], axis=3)
+    return lengths.ravel(), Rotation.from_matrix(frames.reshape(-1, 3, 3))
 
 
 def joined(tubes: Tubes, entries: Floats, tip: Floats) -> tuple[rods.Pair, State]:
@@ -164,21 +167,26 @@ class Robot:
 
     def why_not(self, tip: Floats) -> str:
         """Why no straight tubes reach a point, if that is evident."""
-        if (self._hull @ np.append(tip, 1) > 0).any():
+        if _is_outside(self._hull, np.ascontiguousarray(tip)):
             return f"{tip.tolist()} lies outside the anatomy"
         (shortest, longest), depths = self.depths, np.linalg.norm(tip - self.entries, axis=1)
         for name, depth, most in zip(_TUBES, depths, longest, strict=True):
             if not shortest <= depth <= most:
                 return f"it is {depth:.0f} mm from the {name} entry point; that tube goes {shortest:g} to {most:g} in"
-        if np.linalg.norm(np.cross(*(tip - self.entries))) < 0.05 * depths.prod():
+        if np.dot(*(tip - self.entries)) ** 2 > (1 - _LEAST_SINE**2) * depths.prod() ** 2:
             return "it is in line with the two entry points"
         return ""
 
-    def aimed_at(self, tip: Floats) -> Floats:
-        """The configuration that points both tubes at a place. They get there only if their angle is the grip's."""
-        lengths, frames = _straight(self.entries, _grip(self.entries, tip, self.pair.overhang))
-        turns = (frames * Rotation.from_quat(self.pair.frames, scalar_first=True).inv()).as_rotvec()
-        return np.column_stack([lengths + np.array([self.pair.overhang, 0]), rods.LEVER * turns]).ravel()
+    def aimed_at(self, tips: Floats) -> Floats:
+        """The configuration that points both tubes at a place, or at each of several.
+
+        They get there only if their angle is the grip's.
+        """
+        grips = np.array([_grip(self.entries, tip, self.pair.overhang) for tip in tips.reshape(-1, 3)])
+        lengths, frames = _straight(self.entries, grips)
+        turns = (frames * Rotation.from_quat(self.pair.frames * len(grips), scalar_first=True).inv()).as_rotvec()
+        lengths[::2] += self.pair.overhang
+        return np.column_stack([lengths, rods.LEVER * turns]).reshape(*tips.shape[:-1], 8)
 
     def distances(self, shapes: Floats) -> Floats:
         """From the tubes' centre lines to each region."""
@@ -235,6 +243,15 @@ class Robot:
         loads, shapes = state.loads.copy(), np.empty((_MOST_SHAPES, 2, rods.POINTS, 3))
         count = rods.follow(self.pair, state.configuration, configuration, loads, RESOLUTION, shapes)
         return None if count < 0 else (State(configuration, loads, shapes[count - 1].copy()), shapes[:count])
+
+
+@compiled
+def _is_outside(faces: Floats, point: Floats) -> bool:
+    """As a matrix product, this would set the threads of BLAS spinning on the cores that the shapes need."""
+    for i in range(len(faces)):
+        if faces[i, 0] * point[0] + faces[i, 1] * point[1] + faces[i, 2] * point[2] + faces[i, 3] > 0:
+            return True
+    return False
 
 
 def _measured_at_most(exact: float) -> float:

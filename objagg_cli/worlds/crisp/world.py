@@ -138,26 +138,11 @@ class CrispWorld(RobotWorld):
         """A rapidly exploring tree from the start, so that each shape is continued from a neighbour's."""
         growth, random, states, parents = self.roadmap, self.random("roadmap"), [robot.start], [0]
         points = np.vstack([surface.points for surface in robot.surfaces])
+        low, high = points.min(axis=0), points.max(axis=0)
         for _ in range(_TRIES * growth.vertices // _ROUND + 20):
-            places = random.uniform(points.min(axis=0), points.max(axis=0), (_ROUND, 3))
+            places = random.uniform(low, high, (_ROUND, 3))
             noise = random.normal(0, growth.spread, (_ROUND, 8))
-            tree = KDTree([state.configuration for state in states])
-
-            def attempt(
-                part: slice, places: Floats = places, noise: Floats = noise, tree: KDTree = tree
-            ) -> tuple[int, State] | None:
-                if robot.why_not(place := places[part.start]):
-                    return None
-                straight = np.linspace(robot.entries, place, 12, axis=1)
-                if robot.touches(straight[None]):
-                    return None
-                wanted = robot.aimed_at(place) + noise[part.start]
-                distance, parent = tree.query(wanted)
-                origin = states[parent].configuration
-                moved = robot.reached(states[parent], origin + (wanted - origin) * min(1, growth.step / distance))
-                return moved and (int(parent), moved)
-
-            for parent, state in list(filter(None, parallel.in_parts(None, _ROUND, 1, attempt))):
+            for parent, state in _extend(robot, states, places, noise, growth.step):
                 if len(states) < growth.vertices:
                     states.append(state)
                     parents.append(parent)
@@ -168,6 +153,24 @@ class CrispWorld(RobotWorld):
             f"roadmap: the tubes have room for only {len(states)} of {growth.vertices} vertices; "
             "move the start or the entry points, or lower vertices or step"
         )
+
+
+def _extend(robot: Robot, states: list[State], places: Floats, noise: Floats, step: float) -> list[tuple[int, State]]:
+    """A new state towards each place that straight tubes can reach, with its parent, where the motion is allowed."""
+    straight = np.linspace(robot.entries, places[:, None], 12, axis=2)
+    free = [i for i, place in enumerate(places) if not (robot.touches(straight[i : i + 1]) or robot.why_not(place))]
+    if not free:
+        return []
+    wanted = robot.aimed_at(places[free]) + noise[free]
+    distances, parents = KDTree([state.configuration for state in states]).query(wanted)
+
+    def attempt(part: slice) -> tuple[int, State] | None:
+        parent, share = int(parents[part.start]), min(1, step / distances[part.start])
+        origin = states[parent].configuration
+        moved = robot.reached(states[parent], origin + (wanted[part.start] - origin) * share)
+        return moved and (parent, moved)
+
+    return list(filter(None, parallel.in_parts(None, len(free), 1, attempt)))
 
 
 def _reach(robot: Robot, goal: Floats, states: list[State], parents: list[int]) -> None:
