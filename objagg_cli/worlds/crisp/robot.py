@@ -177,16 +177,16 @@ class Robot:
             return "it is in line with the two entry points"
         return ""
 
-    def aimed_at(self, tips: Floats) -> Floats:
+    def aimed_at(self, tip: Floats) -> Floats:
         """The configuration that points both tubes at a place, or at each of several.
 
         They get there only if their angle is the grip's.
         """
-        grips = np.array([_grip(self.entries, tip, self.pair.overhang) for tip in tips.reshape(-1, 3)])
+        grips = np.array([_grip(self.entries, each, self.pair.overhang) for each in tip.reshape(-1, 3)])
         lengths, frames = _straight(self.entries, grips)
         turns = (frames * Rotation.from_quat(self.pair.frames * len(grips), scalar_first=True).inv()).as_rotvec()
         lengths[::2] += self.pair.overhang
-        return np.column_stack([lengths, rods.LEVER * turns]).reshape(*tips.shape[:-1], 8)
+        return np.column_stack([lengths, rods.LEVER * turns]).reshape(*tip.shape[:-1], 8)
 
     def distances(self, shapes: Floats) -> Floats:
         """From the tubes' centre lines to each region."""

@@ -142,7 +142,8 @@ def _with_distinct_ids(trips: Trips) -> RoadNetwork:
         name = ids[vertex]
         seen[name] += 1
         ids[vertex] = name if seen[name] == 1 else f"{name}/{seen[name]}"
-    return replace(trips.network, graph=replace(graph, ids=ids))
+    roads = trips.network
+    return RoadNetwork(replace(graph, ids=ids), roads.places, roads.shapes, roads.road_map, roads.nodes, roads.steps)
 
 
 def projected(network: Network, *places: Floats) -> list[Floats]:

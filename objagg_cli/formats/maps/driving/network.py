@@ -1,6 +1,7 @@
 """A network whose paths are exactly the routes that a car may take."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 from objagg_cli.formats.maps.chains import RoadNetwork, spans
 from objagg_cli.formats.maps.driving.paving import bridges
 from objagg_cli.formats.maps.driving.turns import Turns, allowed_turns
+from objagg_cli.formats.maps.road_map import RoadMap
 from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Words
+from objagg_cli.search.labels.words import Indices, Words
 
 
 class Moves(NamedTuple):
@@ -51,18 +53,29 @@ def without_u_turns(
     bounds, repeats = roads.shapes.starts, np.ones(len(edges), np.int64)
     repeats[firsts] = 0  # an edge's first point is the last of the edge before it
     first, stop = bounds[edges] + repeats, bounds[edges + 1]
-    points = spans(first, stop)
-    shapes = Courses(roads.shapes.points[points], np.append(0, np.cumsum(stop - first)[firsts + sizes - 1]))
+    steps, first_points = roads.steps[spans(first, stop)], np.append(0, np.cumsum(stop - first)[firsts + sizes - 1])
 
     vertices = np.append(turns.vertex, np.array(goals, np.int64))
     ids = np.array(roads.graph.ids, object)[vertices].tolist()
     graph = Graph(ids, moves.source[rows].astype(np.int32), target.astype(np.int32), costs, roads.graph.columns)
-    network = RoadNetwork(
-        graph, roads.places[vertices], shapes, roads.road_map, roads.nodes[vertices], roads.steps[points]
-    )
+    network = _TurningNetwork(graph, roads.road_map, roads.nodes[vertices], steps, first_points)
     origin = {start: states - len(starts) + i for i, start in enumerate(starts)}
     end = {goal: states + i for i, goal in enumerate(goals)}
     return network, [(origin[start], origin[start] if start == goal else end[goal]) for start, goal in pairs]
+
+
+class _TurningNetwork(RoadNetwork):
+    """Each turn repeats the points of a road. So they are looked up on first use, and a search does not hold them."""
+
+    def __init__(self, graph: Graph, road_map: RoadMap, nodes: Words, steps: Indices, starts: Words) -> None:
+        places = road_map.places[nodes]
+        vars(self).update(graph=graph, places=places, road_map=road_map, nodes=nodes, steps=steps, _starts=starts)
+
+    @cached_property
+    def shapes(self) -> Courses:
+        nodes, starts = self.road_map.ends(self.steps)[1], vars(self)["_starts"]
+        nodes[starts[:-1]] = self.road_map.ends(self.steps[starts[:-1]])[0]
+        return Courses(self.road_map.places[nodes], starts)
 
 
 def _moves(roads: RoadNetwork, turns: Turns, at_goal: NDArray[np.bool_], min_paved: float) -> Moves:
