@@ -109,6 +109,16 @@ class Graph:
         vars(turned).update(source=self.target, target=self.source, forward=self.backward, backward=self.forward)
         return turned
 
+    def among(self, vertices: Indices) -> tuple["Graph", Indices]:
+        """The graph of these vertices, numbered in their order, and the row here of each of its edges."""
+        arcs, number = self.forward, np.full(len(self.ids), -1, np.int32)
+        number[vertices] = np.arange(len(vertices))
+        stops, sizes = arcs.first[vertices + 1], arcs.first[vertices + 1] - arcs.first[vertices]
+        rows = arcs.edge[np.repeat(stops - np.cumsum(sizes), sizes) + np.arange(sizes.sum())]
+        rows = rows[number[self.target[rows]] >= 0]
+        source, target = number[self.source[rows]], number[self.target[rows]]
+        return Graph(range(len(vertices)), source, target, self.costs[rows], self.columns, self.groups), rows
+
     def grouped(self, groups: Mapping[str, Sequence[str]]) -> "Graph":
         """The same graph with its obstacles in named groups. Those in none form one more, `other`."""
         obstacles, members = self.columns[:-1], {}

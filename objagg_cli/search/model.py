@@ -24,6 +24,7 @@ from objagg_cli.search.labels.words import (
     IGNORED,
     WHOLE,
     Floats,
+    Indices,
     Masks,
     Row,
     Words,
@@ -208,6 +209,10 @@ class CostModel(ABC):
     def covering(self, share: float, query: Query) -> Self:
         """The model for a query whose paths must see this share of what can be seen."""
         raise InputError(f"a least coverage applies to points of interest, and the {self.name} model has none")
+
+    def corridor(self, start: int, goal: int) -> Indices | None:
+        """In rising order, vertices among which every path of the front stays. Then only they are searched."""
+        return None
 
     def to_go(self, goal: int) -> Floats:
         """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from time import perf_counter
 from typing import TypeAlias
+
+import numpy as np
 
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.search.front import Front, Status
@@ -34,6 +37,7 @@ SOLVERS: dict[str, Solver] = {
 }
 LAZY = "objagg-lazy"  # it is none of them, since it needs optimistic costs as well as true ones: see `lazy`
 ROUGH_PATHS = "rough paths"  # what `without` calls those that `objagg-plus` adds at a limit
+CORRIDOR = "corridor"  # and the narrowing of the graph to `CostModel.corridor`
 
 
 def solver_name(name: str, model: type[CostModel] | None = None) -> str:
@@ -93,6 +97,17 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     if settings.coordinates is not None and settings.solver != "objagg-plus":
         model = model.guided_by(settings.coordinates)
     began = perf_counter()
+    # The paper's count of the edges that a search reads is that of a search of the whole graph.
+    is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
+    if is_whole or goal is None or (inside := model.corridor(int(start), int(goal))) is None:
+        return _answer(model, start, goal, settings, began)
+    part, rows = model.graph.among(inside)
+    found = _answer(type(model)(part), int(inside.searchsorted(start)), int(inside.searchsorted(goal)), settings, began)
+    edges = [rows[path].astype(np.int64) for path in found.edges]
+    return replace(found, graph=model.graph, start=start, goal=goal, edges=edges, search_s=perf_counter() - began)
+
+
+def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Front:
     query = _query(model, start, goal, settings, began)
     if settings.min_coverage is not None:
         model = model.covering(settings.min_coverage, query)
@@ -211,5 +226,6 @@ def warm_up(model: CostModel, solver: str = DEFAULT_SOLVER, algorithm: str = DEF
     search = _find(solver, model)(model, Query(0, 0, algorithm=algorithm))
     (search.first if isinstance(search, Race) else search).run(until=1)
     search.paths()
+    model.corridor(0, 0)
     if isinstance(search, Race):
         search.prepare()

@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, inspection, lazy, overheads, peers, plus, risk, roads
+from bench import charging, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -12,6 +12,7 @@ PARTS = {
     "baseline": peers.baseline,
     "charging": charging.charging,
     "sums": peers.sums,
+    "pairs": pairs.pairs,
     "overheads": overheads.overheads,
     "tail": plus.tail,
     "rules": plus.rules,
@@ -38,13 +39,14 @@ def main() -> None:
     )
     parser.add_argument("--mohs", type=Path, help="Han Zhang's built C++, mohs: for sums")
     parser.add_argument("--iris", type=Path, help="IRIS's built search_graph: for its rows of inspection")
+    parser.add_argument("--boa", type=Path, help="Ahmadi's built C++, roadhog: for pairs")
     data = os.environ.get("OBJAGG_DATA", ROOT.parent / "shared/data")
     parser.add_argument("--data", type=Path, default=data, help="the reference data: for tail, rules and the peers")
     arguments = parser.parse_args()
-    inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs, arguments.iris)
+    inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs, arguments.iris, arguments.boa)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
-    needs |= {"inspection": found}
+    needs |= {"inspection": found, "pairs": inputs.boa}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [

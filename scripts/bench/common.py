@@ -32,6 +32,7 @@ class Inputs:
     peer: Path | None
     mohs: Path | None
     iris: Path | None = None
+    boa: Path | None = None
 
     def folder(self, name: str) -> Path:
         if not (self.data / name).is_dir():

@@ -1,5 +1,6 @@
 """The `sum` model: every cost adds up, and every cost is a solution cost. Classic multi-objective search."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from objagg_cli.search.labels.words import (
     LARGEST,
     WHOLE,
     Floats,
+    Indices,
     Masks,
     Row,
     Words,
@@ -21,6 +23,9 @@ from objagg_cli.search.labels.words import (
     at,
 )
 from objagg_cli.search.model import CostModel
+from objagg_cli.search.models.sum.corridor import Way, corridor
+
+NARROWED_FROM = 2000  # vertices: on fewer, cutting out a part takes longer than searching them all
 
 
 class SumRules(NamedTuple):
@@ -104,6 +109,16 @@ class SumModel(CostModel):
         return graph.columns
 
     name_hidden = name_objectives
+
+    @cached_property
+    def _ways(self) -> tuple[Way, Way]:
+        forward = self.graph.forward
+        return Way(forward._replace(length=frozen(self._costs[:, 0], np.float64)), forward), Way(*self._backward)
+
+    def corridor(self, start: int, goal: int) -> Indices | None:
+        if len(self.masks) != 2 or len(self.graph.ids) < NARROWED_FROM or type(self) is not SumModel:
+            return None
+        return corridor(*self._ways, start, goal)
 
     def rules(self, goal: int) -> SumRules | PairRules:
         distances = [distances_from(arcs, goal) for arcs in self._backward]
