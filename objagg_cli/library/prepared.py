@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import fields
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.model import model_class
+from objagg_cli.search.plain.first import ALLOWANCE
 from objagg_cli.search.query import DEFAULT_ALGORITHM, DEFAULT_SOLVER, Settings
 from objagg_cli.units import parse_size
 
@@ -86,9 +87,6 @@ class Prepared:
         solvers.check_options(str, eps, timeout, max_risk, max_length)
         solver = solvers.solver_name(solver, type(self.model))
         ends = self._vertex(start), self._goal(goal)
-        if evaluate is None and (solver, algorithm) not in self._warm:
-            solvers.warm_up(self.model, solver, algorithm)
-            self._warm.add((solver, algorithm))
         settings = Settings(
             solver=solver,
             algorithm=algorithm,
@@ -109,7 +107,13 @@ class Prepared:
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""
-        return Front(**self._parts(answer(self.model, start, goal, settings, self._stops), goal))
+        search, variant = partial(answer, self.model, start, goal, settings, self._stops), (settings.solver, settings.algorithm)
+        if variant not in self._warm:
+            if found := ALLOWANCE.attempt(self.model, search):
+                return Front(**self._parts(found, goal))
+            solvers.warm_up(self.model, *variant)
+            self._warm.add(variant)
+        return Front(**self._parts(search(), goal))
 
     def _parts(self, found: front.Front, goal: Goal) -> dict[str, Any]:
         return {field.name: getattr(found, field.name) for field in fields(found)} | {

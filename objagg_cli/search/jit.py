@@ -7,9 +7,10 @@ and the deadline, the memory cap and Ctrl-C are all handled between two calls.
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -18,7 +19,10 @@ from numba.extending import overload
 from objagg_cli.search.disk_cache import cached
 
 F = TypeVar("F", bound=Callable[..., Any])
+StandIn: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]  # from a kernel's function to what runs instead
 
+OPERATIONS: set[Callable[..., Any]] = set()
+_stand_in: ContextVar[StandIn | None] = ContextVar("stand_in", default=None)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINE = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 
@@ -36,7 +40,23 @@ def kernel(function: F) -> F:
     function, so a digest of the whole package in that name covers the helpers too.
     """
     function.__qualname__ += f"_{_source_digest()}"
-    return cast(F, cached(numba.njit(nogil=True, **_OPTIONS)(function)))
+    dispatcher = cached(numba.njit(nogil=True, **_OPTIONS)(function))
+    # numba calls this for arguments that it has no machine code for, and then calls what it returns.
+    if compile_for := getattr(dispatcher, "_compile_for_args", None):
+        dispatcher._compile_for_args = lambda *args, **named: (
+            stand_in(function) if (stand_in := _stand_in.get()) else compile_for(*args, **named)
+        )
+    return cast(F, dispatcher)
+
+
+@contextmanager
+def instead_of_compiling(stand_in: StandIn) -> Iterator[None]:
+    """Meanwhile, this thread neither compiles a kernel nor loads one from disk."""
+    token = _stand_in.set(stand_in)
+    try:
+        yield
+    finally:
+        _stand_in.reset(token)
 
 
 def inlined(function: F) -> F:
@@ -56,6 +76,7 @@ def operation(declaration: F) -> F:
         return method
 
     overload(declaration, jit_options=_INLINE, strict=False)(choose)  # a method may name its arguments as it likes
+    OPERATIONS.add(declaration)
     return declaration
 
 

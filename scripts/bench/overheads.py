@@ -37,6 +37,10 @@ def overheads(_: Inputs) -> None:
     [config] = read_configs(ROOT / "configs/point12.yaml")
     row("building the roadmap of `point12`", duration(median(seconds_of(config.build) for _ in range(3))))
     row("`objagg --help`", duration(median(_command("--help") for _ in range(9))))
+    solve = "solve", ROOT / "scenarios/two_obstacles.csv", "--model=risk", "--from=start", "--to=goal"
+    with TemporaryDirectory() as cache:
+        first, second = (_command(*solve, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    row("the README's `solve` with nothing compiled, and again", f"{duration(first)}, {duration(second)}")
     with TemporaryDirectory() as cache:
         cold = _beyond_search(1, NUMBA_CACHE_DIR=cache)[0]
         (warm, few), (long, many) = (_beyond_search(count, NUMBA_CACHE_DIR=cache) for count in (1, 200))

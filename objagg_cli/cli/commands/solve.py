@@ -82,11 +82,13 @@ def solve_files(
         job = _open(request, kind.name)
         model = job.model
         model.costs_named(model.objectives, options.eps_on)
-        warm_up(model, solver, options.algorithm)
+        if not isinstance(job, GraphJob):  # which compiles only if it must
+            warm_up(model, solver, options.algorithm)
     search = job.prepared.answer if isinstance(job, GraphJob) else partial(answer, model)
     kept: list[Front] = []
     for query, (start, goal) in enumerate(job.pairs):
-        front = search(start, goal, settings)
+        with announcing_compilation():
+            front = search(start, goal, settings)
         record = job.record(front, query)
         if outputs.as_json:
             print(json.dumps(record), flush=True)

@@ -20,13 +20,13 @@ from objagg_cli.search.models.packed.ranks import Lanes, next_lane
 Detours: TypeAlias = NDArray[np.int16]
 
 STEPS = (1 << 14) - 1  # the longest detour that is told apart; twice this still fits
-_GROUP = 32
-_VECTOR = ir.VectorType(ir.IntType(16), _GROUP)
+GROUP = 32  # detours that one instruction lowers
+_VECTOR = ir.VectorType(ir.IntType(16), GROUP)
 
 
 def detours(backward: Arcs, ranks: Words, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
     """Lower bounds in units of `step`, a row per vertex. `ranks` has a row for each arc of `backward`."""
-    vertices, columns = len(to_go), -(-obstacles // _GROUP) * _GROUP
+    vertices, columns = len(to_go), -(-obstacles // GROUP) * GROUP
     table = aligned(vertices * columns // 4).view(np.int16).reshape(vertices, columns)
     table[:] = STEPS
     extra = np.empty(len(backward.head), np.int16)
@@ -57,23 +57,23 @@ def _begin(
 
 
 @instruction(lambda target, source, _: types.boolean(target, source, types.int16))
-def _lower(builder: Any, target: Any, source: Any, extra: Any) -> Any:
+def lower(builder: Any, target: Any, source: Any, extra: Any) -> Any:
     """Lower a group of detours to those of `source` plus `extra`. Returns whether any fell."""
     target, source = (builder.bitcast(pointer, _VECTOR.as_pointer()) for pointer in (target, source))
     old, new = (
         builder.load(target, align=2),
-        builder.add(builder.load(source, align=2), broadcast(builder, extra, _GROUP)),
+        builder.add(builder.load(source, align=2), broadcast(builder, extra, GROUP)),
     )
     fell = builder.icmp_signed("<", new, old)
     builder.store(builder.select(fell, new, old), target, align=2)
-    return builder.icmp_signed("!=", builder.bitcast(fell, ir.IntType(_GROUP)), ir.IntType(_GROUP)(0))
+    return builder.icmp_signed("!=", builder.bitcast(fell, ir.IntType(GROUP)), ir.IntType(GROUP)(0))
 
 
 @kernel
 def _spread(backward: Arcs, extra: Detours, table: Detours, order: Words, slots: Words) -> None:
     """Bellman–Ford, which first visits all the vertices in `order`."""
     waiting, columns = at(slots, 0), table.shape[1]
-    for group in range(0, columns, _GROUP):
+    for group in range(0, columns, GROUP):
         for vertex in order:
             worklist.add_if(True, waiting, vertex)
         while worklist.has_more(waiting):
@@ -81,4 +81,4 @@ def _spread(backward: Arcs, extra: Detours, table: Detours, order: Words, slots:
             source = at(table, vertex * columns + group)
             for arc in range(backward.first[vertex], backward.first[vertex + 1]):
                 tail = at(backward.head, arc)[0]
-                worklist.add_if(_lower(at(table, tail * columns + group), source, at(extra, arc)[0]), waiting, tail)
+                worklist.add_if(lower(at(table, tail * columns + group), source, at(extra, arc)[0]), waiting, tail)

@@ -1,0 +1,42 @@
+"""When a query is tried in plain Python first."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import perf_counter
+
+from objagg_cli.search.front import Front
+from objagg_cli.search.jit import instead_of_compiling
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.models.risk.groups import GroupedRiskModel
+from objagg_cli.search.models.risk.model import RiskModel
+from objagg_cli.search.models.roads.model import RoadsModel
+from objagg_cli.search.models.sum.model import SumModel
+from objagg_cli.search.plain.kernels import Interpreter, TooSlow
+
+_MODELS = RiskModel, GroupedRiskModel, SumModel, RoadsModel  # whose twins are tested against the compiled code
+_MOST_EDGES = 1000
+
+
+@dataclass
+class Allowance:
+    """The seconds that a process may spend so: about as long as it takes to load compiled code from disk."""
+
+    seconds: float = 0.3
+    _interpreter: Interpreter = field(default_factory=Interpreter)
+
+    def attempt(self, model: CostModel, search: Callable[[], Front]) -> Front | None:
+        """The finished front that `search` gives without compiling anything, or None."""
+        if self.seconds <= 0 or type(model) not in _MODELS or len(model.graph.source) > _MOST_EDGES:
+            return None
+        self._interpreter.deadline = deadline = perf_counter() + self.seconds
+        try:
+            with instead_of_compiling(self._interpreter):
+                front = search()
+        except (TooSlow, ArithmeticError):  # Python raises where compiled code goes on with infinity
+            return None
+        finally:
+            self.seconds = deadline - perf_counter()
+        return front if front.status in ("solved", "unreachable") else None
+
+
+ALLOWANCE = Allowance()
