@@ -22,7 +22,7 @@ class Array:
         return len(self.values)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.values.tolist())
+        yield from self.values.tolist()
 
     def __getitem__(self, index: int | tuple[int, ...]) -> Any:
         return self.values[index].item()

@@ -1,6 +1,7 @@
 """A kernel's *twin* has the same code, in which each name of a compiled function stands for that function's twin."""
 
 import builtins
+import dis
 from collections.abc import Callable
 from functools import cache
 from time import perf_counter
@@ -30,7 +31,8 @@ class Interpreter:
 
     def _make_twin(self, function: Any) -> Callable[..., Any]:
         known, code = function.__globals__, function.__code__
-        names = {name: self._stand_in(known[name]) for name in code.co_names if name in known}
+        read = {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
+        names = {name: self._stand_in(known[name]) for name in read & known.keys()}
         return FunctionType(code, {"__builtins__": vars(builtins) | BUILT_IN, **names})
 
     def _stand_in(self, value: Any) -> Any:
