@@ -16,6 +16,7 @@ from tests.graphs import lattice, prepare, queries
 def on_every_graph():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model, "NARROWED_FROM", 0)
+        patch.setattr(model, "NEAR", 1)
         yield
 
 
@@ -39,8 +40,10 @@ def test_on_a_grid_with_rounded_sums_it_changes_no_front(seed, most):
     assert narrowed.costs == pytest.approx(whole.costs, rel=1e-12)
 
 
-def test_between_neighbours_it_is_a_small_part_of_the_graph():
+def test_between_neighbours_it_is_a_small_part_of_the_graph_and_far_ends_have_none(monkeypatch):
+    monkeypatch.setattr(model, "NEAR", 1 / 8)
     prepared = prepare("sum", lattice(40, 2, 1))
+    assert prepared.corridor(0, 1599) is None
     narrowed, whole = (solve(prepared, 820, 823, without=without) for without in ([], [CORRIDOR]))
     assert {820, 823} <= set(prepared.corridor(820, 823)) and len(prepared.corridor(820, 823)) < 40
     assert narrowed.search_bytes < whole.search_bytes / 10

@@ -26,10 +26,10 @@ class _Reach(NamedTuple):
     settled: Indices
 
 
-def corridor(forward: Way, backward: Way, start: int, goal: int) -> Indices | None:
-    """Its vertices in rising order, or None if there is no path. docs/method.md has the proof."""
-    near = _reach(forward.first, forward.second, start, stop=goal)
-    if near.distance[goal] == math.inf:
+def corridor(forward: Way, backward: Way, start: int, goal: int, nearest: int) -> Indices | None:
+    """Its vertices in rising order, if the goal is among the start's `nearest`. docs/method.md has the proof."""
+    near = _reach(forward.first, forward.second, start, stop=goal, count=nearest)
+    if near.settled[-1] != goal:
         return None
     most_second = near.other[goal] * _SLACK
     second_to_go = _reach(backward.second, backward.first, goal, most=most_second)
@@ -41,11 +41,18 @@ def corridor(forward: Way, backward: Way, start: int, goal: int) -> Indices | No
 
 
 def _reach(
-    arcs: Arcs, other: Arcs, root: int, *, stop: int = -1, most: float = math.inf, rest: Floats | None = None
+    arcs: Arcs,
+    other: Arcs,
+    root: int,
+    *,
+    stop: int = -1,
+    count: int = 0,
+    most: float = math.inf,
+    rest: Floats | None = None,
 ) -> _Reach:
-    """Dijkstra's algorithm, up to `stop`, over the vertices whose distance and `rest` add up to at most `most`."""
-    count = len(arcs.first) - 1
-    found = _Reach(np.full(count, np.inf), np.empty(count), np.empty(count, np.int32))
+    """Dijkstra's algorithm, up to `stop` or `count` vertices, where distance and `rest` add up to at most `most`."""
+    vertices = len(arcs.first) - 1
+    found = _Reach(np.full(vertices, np.inf), np.empty(vertices), np.empty(count or vertices, np.int32))
     room = np.empty(2 * (len(arcs.head) + 2), np.int64)
     settled = _settle(arcs, other.length, root, stop, float(most), np.empty(0) if rest is None else rest, found, room)
     return found._replace(settled=found.settled[:settled])
@@ -66,7 +73,7 @@ def _settle(
             continue
         found.settled[count] = vertex
         count += 1
-        if vertex == stop:
+        if vertex == stop or count == len(found.settled):
             break
         for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
             further, onto = reached + length[arc], head[arc]

@@ -1,5 +1,6 @@
 """The `sum` model: every cost adds up, and every cost is a solution cost. Classic multi-objective search."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.sum.corridor import Way, corridor
 
 NARROWED_FROM = 2000  # vertices: on fewer, cutting out a part takes longer than searching them all
+NEAR = 1 / 8  # of the vertices: if more are nearer than the goal, the corridor costs more than it saves
 
 
 class SumRules(NamedTuple):
@@ -118,7 +120,7 @@ class SumModel(CostModel):
     def corridor(self, start: int, goal: int) -> Indices | None:
         if len(self.masks) != 2 or len(self.graph.ids) < NARROWED_FROM or type(self) is not SumModel:
             return None
-        return corridor(*self._ways, start, goal)
+        return corridor(*self._ways, start, goal, math.ceil(NEAR * len(self.graph.ids)))
 
     def rules(self, goal: int) -> SumRules | PairRules:
         distances = [distances_from(arcs, goal) for arcs in self._backward]
