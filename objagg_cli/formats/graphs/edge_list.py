@@ -86,7 +86,7 @@ def _warn_of_twins(names: Iterable[str], path: Path) -> None:
     """Ids that look alike are different vertices, which a slip of the keyboard may have made them."""
     seen: dict[str, str] = {}
     for name in names:
-        if (twin := seen.setdefault(normalize("NFKC", name).casefold(), name)) != name:
+        if (twin := seen.setdefault(normalize("NFKC", name).casefold().rstrip(".,;:"), name)) != name:
             warnings.warn(f"{path}: {twin!r} and {name!r} are read as two vertices", InputWarning, stacklevel=2)
             return
 

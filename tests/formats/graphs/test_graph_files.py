@@ -109,11 +109,12 @@ def test_a_file_of_queries_and_undirected_edges(objagg):
         assert [json.loads(line)["status"] for line in result.out.splitlines()] == statuses
 
 
-def test_ids_that_differ_only_in_case_stay_apart_with_a_warning(objagg):
-    Path("g.csv").write_text(CLEAN.replace("a,b,0,", "A,b,0,"))
+@pytest.mark.parametrize("twin", ["A", "a.", "a:"])
+def test_ids_that_look_alike_stay_apart_with_a_warning(objagg, twin):
+    Path("g.csv").write_text(CLEAN.replace("a,b,0,", f"{twin},b,0,"))
     result = objagg("solve", "g.csv", *ASK)
     assert costs(result) == [[0.9, 5]]
-    assert "'a' and 'A' are read as two vertices" in result.err
+    assert f"'a' and '{twin}' are read as two vertices" in result.err
 
 
 @pytest.mark.parametrize(
