@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from objagg_cli.search.graph import Graph
+from objagg_cli.search.graph import Graph, spans
 from objagg_cli.search.labels.words import Words
 
 
@@ -17,10 +17,8 @@ def both_ways(names: Sequence[Any]) -> list[Hashable]:
 def choices(graph: Graph, rows: Words) -> list[int]:
     """The steps of a path that its vertices do not tell: another edge joins the same two, at other costs."""
     arcs = graph.forward
-    first = arcs.first[graph.source[rows]]
-    degree = arcs.first[graph.source[rows] + 1] - first
-    step = np.repeat(np.arange(len(rows)), degree)
-    arc = np.arange(len(step)) + np.repeat(first - (np.cumsum(degree) - degree), degree)
+    first, stop = arcs.first[graph.source[rows]], arcs.first[graph.source[rows] + 1]
+    step, arc = np.repeat(np.arange(len(rows)), stop - first), spans(first, stop)
     is_twin = (arcs.head[arc] == graph.target[rows][step]) & (arcs.edge[arc] != rows[step])
     step, twin = step[is_twin], arcs.edge[arc[is_twin]]
     return sorted(set(step[(graph.costs[twin] != graph.costs[rows[step]]).any(axis=1)].tolist()))

@@ -23,6 +23,14 @@ def frozen(values: ArrayLike, dtype: type[A]) -> NDArray[A]:
     return view
 
 
+def spans(starts: Words | Indices, stops: Words | Indices) -> Words:
+    """The numbers of all these ranges, one after another."""
+    sizes = stops - starts
+    numbers: Words = np.repeat(stops - np.cumsum(sizes), sizes)
+    numbers += np.arange(len(numbers))
+    return numbers
+
+
 class Arcs(NamedTuple):
     """The edges grouped by the vertex that they leave: those of v are arcs first[v] to first[v + 1]."""
 
@@ -113,8 +121,7 @@ class Graph:
         """The graph of these vertices, numbered in their order, and the row here of each of its edges."""
         arcs, number = self.forward, np.full(len(self.ids), -1, np.int32)
         number[vertices] = np.arange(len(vertices))
-        stops, sizes = arcs.first[vertices + 1], arcs.first[vertices + 1] - arcs.first[vertices]
-        rows = arcs.edge[np.repeat(stops - np.cumsum(sizes), sizes) + np.arange(sizes.sum())]
+        rows = arcs.edge[spans(arcs.first[vertices], arcs.first[vertices + 1])]
         rows = rows[number[self.target[rows]] >= 0]
         source, target = number[self.source[rows]], number[self.target[rows]]
         return Graph(range(len(vertices)), source, target, self.costs[rows], self.columns, self.groups), rows

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from objagg_cli.formats.maps.road_map import RoadMap
 from objagg_cli.search.courses import Courses
-from objagg_cli.search.graph import Graph
+from objagg_cli.search.graph import Graph, spans
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.search.models.roads.model import COLUMNS
@@ -38,14 +38,6 @@ class RoadNetwork(Network):
         road_map, steps = self.road_map, self.steps_along(edges)
         left, entered = road_map.ends(road_map.whole(steps))
         return np.asarray(left[1:][entered[1:] == left[:-1]])
-
-
-def spans(starts: Words | Indices, stops: Words | Indices) -> Words:
-    """The numbers of all these ranges, one after another."""
-    sizes = stops - starts
-    numbers: Words = np.repeat(stops - np.cumsum(sizes), sizes)
-    numbers += np.arange(len(numbers))
-    return numbers
 
 
 def between(road_map: RoadMap, pairs: Sequence[tuple[int, int]]) -> tuple[RoadNetwork, list[tuple[int, int]]]:
