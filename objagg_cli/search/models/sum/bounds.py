@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from objagg_cli.search.distances import costs_from
+from objagg_cli.search.distances import SLACK, costs_from
 from objagg_cli.search.graph import frozen
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import Bounds
@@ -11,7 +11,6 @@ from objagg_cli.search.query import Progress, Query
 
 _WEIGHTS = 8  # a cache line of them per vertex
 _AFTER = 6  # labels expanded per vertex, which cost about as much as the shortest paths do
-_SLACK = 1 + 1e-9  # for sums that were added up in another order
 
 
 def for_sums(model: SumModel, query: Query) -> Bounds:
@@ -49,7 +48,7 @@ class PairBounds(Bounds):
 
         # Each point of the front is at most a corner of their staircase, and each corner goes to the tightest weight.
         corners = np.vstack([steps[:1], np.column_stack([steps[1:, 0], steps[:-1, 1]])])
-        sums = corners @ weights.T * _SLACK
+        sums = corners @ weights.T * SLACK
         tightest = ((sums - to_go[start]) / np.maximum(weights @ spans, 1e-300)).argmin(axis=1)
         most = np.array([sums[tightest == i, i].max(initial=-1.0) for i in range(_WEIGHTS)])
         self.rules = self.rules._replace(weights=weights, allowed=most - to_go)

@@ -113,9 +113,10 @@ class SumModel(CostModel):
     name_hidden = name_objectives
 
     @cached_property
-    def _ways(self) -> tuple[Way, Way]:
+    def _ways(self) -> tuple[Way, Way, Floats]:
         forward = self.graph.forward
-        return Way(forward._replace(length=frozen(self._costs[:, 0], np.float64)), forward), Way(*self._backward)
+        by_first = forward._replace(length=frozen(self._costs[:, 0], np.float64))
+        return Way(by_first, forward), Way(*self._backward), frozen(self.graph.costs, np.float64)
 
     def corridor(self, start: int, goal: int) -> Indices | None:
         if len(self.masks) != 2 or len(self.graph.ids) < NARROWED_FROM or type(self) is not SumModel:
