@@ -107,10 +107,8 @@ class Prepared:
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""
-        search, variant = (
-            partial(answer, self.model, start, goal, settings, self._stops),
-            (settings.solver, settings.algorithm),
-        )
+        search = partial(answer, self.model, start, goal, settings, self._stops)
+        variant = settings.solver, settings.algorithm
         if variant not in self._warm:
             if found := ALLOWANCE.attempt(self.model, search):
                 return Front(**self._parts(found, goal))
