@@ -260,6 +260,12 @@ def extend(rules: Rules, hidden: Row, arc: int, head: int, child: Row) -> None:
 
 
 @operation
+def length_after(rules: Rules, hidden: Row, arc: int, head: int) -> float:
+    """A quick bound from below on the length that `extend` gives."""
+    return 0.0
+
+
+@operation
 def bound(rules: Rules, hidden: Row, vertex: int, optimistic: Row) -> None:
     """Write to `optimistic` hidden costs that no continuation from `vertex` to the goal can beat."""
     raise NotImplementedError
@@ -314,6 +320,12 @@ def sharpen(rules: Rules, hidden: Row, vertex: int, level: int) -> int:
     `hidden` to what it is certain to become.
     """
     return level
+
+
+@operation
+def sharpen_within(rules: Rules, hidden: Row, vertex: int, level: int, limit: float) -> int:
+    """`sharpen`, for bounds that hold only of the paths that end shorter than `limit`."""
+    return sharpen(rules, hidden, vertex, level)
 
 
 @operation

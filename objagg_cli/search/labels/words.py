@@ -28,14 +28,15 @@ Masks: TypeAlias = tuple[int, ...] | Words  # one per word of a row
 LARGEST = (1 << 63) - 1  # the word with every lane full
 WHOLE = 1 << 63  # the mask of a word that is one number
 IGNORED = 0  # the mask of a word that takes no part in dominance
+BITS = 62  # answers that a word collects. A loop that stores none of them lets its loads run far ahead
 BLOCK = 8  # rows that one vector comparison covers
-_UNROLLED = 4  # rows of up to this many words get a loop compiled for their width
+UNROLLED = 4  # rows of up to this many words get a loop compiled for their width
 
 
 def as_masks(masks: Sequence[int]) -> Masks:
     """Masks in the form that kernels take: numba knows a tuple's length when it compiles, an array's not."""
     signed = np.array(masks, np.uint64).view(np.int64)
-    return tuple(signed.tolist()) if len(masks) <= _UNROLLED else signed
+    return tuple(signed.tolist()) if len(masks) <= UNROLLED else signed
 
 
 def aligned(words: int) -> Words:

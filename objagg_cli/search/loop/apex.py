@@ -88,9 +88,11 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, pa
         dominated, limit = is_dominated_sol(rules, order, space, task, key, limit_key, limit, spare)
         if dominated:
             continue
-        if put_back(rules, space, vertex, apex, key, level, key_width):
+        copy(apex, joint, width)  # a merge can shorten the apex, which would undo what the limit lifts it to
+        if put_back(rules, space, vertex, joint, key, level, limit, key_width):
             pair[_VERTEX] = vertex
             continue
+        sharpen(rules, apex, vertex, LARGEST)
         if is_dominated_path(rules, space.sets, vertex, apex, order.closed_masks, limit):
             continue
 

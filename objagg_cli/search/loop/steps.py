@@ -12,9 +12,9 @@ from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import buckets, closed, heap
 from objagg_cli.search.labels.space import CEILING, EXPANDED, FAR, FOUND, LIMIT, NEAR, Space, has_room
-from objagg_cli.search.labels.words import IGNORED, LARGEST, Floats, Row, as_float, as_word, at, copy, differ
+from objagg_cli.search.labels.words import IGNORED, LARGEST, UNROLLED, Floats, Row, as_float, as_word, at, copy, differ
 from objagg_cli.search.loop.order import Order, costs_in, first_cost
-from objagg_cli.search.model import Rules, extend, is_outdone, note_solution, relax, sharpen
+from objagg_cli.search.model import Rules, extend, is_outdone, length_after, note_solution, relax, sharpen_within
 
 FINISHED, PAUSED, FULL, RUNNING = range(4)
 NO_LIMIT_YET = -1.0
@@ -72,9 +72,9 @@ def insert(space: Space, entry: Row, key_width: int) -> None:
 
 
 @inlined
-def put_back(rules: Rules, space: Space, vertex: int, hidden: Row, key: Row, level: int, key_width: int) -> bool:
+def put_back(rules: Rules, space: Space, vertex: int, hidden: Row, key: Row, level: int, limit: float, key_width: int) -> bool:
     """Return a label to OPEN if a second look shows that it cannot end at this level. Returns whether it did."""
-    sharper = sharpen(rules, hidden, vertex, level)
+    sharper = sharpen_within(rules, hidden, vertex, level, limit)
     if sharper <= level:
         return False
     key[0] = sharper
@@ -123,11 +123,13 @@ def store(space: Space, hidden: Row, link: int, width: int) -> int:
 def promising_arcs(arcs: Arcs, rules: Rules, space: Space, vertex: int, hidden: Row, limit: float, child: Row) -> int:
     """Write to `space.survivors` the arcs whose children pass the quick tests. Returns how many they are.
 
-    There is no branch here, since the outcome is unpredictable. A child's key is no better than its parent's,
+    The outcome is unpredictable, so only wide rows are worth a branch. A child's key is no better than its parent's,
     so the parent's limit holds for it.
     """
     count, survivors, head, to_go = 0, at(space.survivors, 0), at(arcs.head, 0), at(rules.to_go, 0)
     for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
+        if len(rules.masks) > UNROLLED and length_after(rules, hidden, arc, head[arc]) + to_go[head[arc]] >= limit:
+            continue
         extend(rules, hidden, arc, head[arc], child)
         short_enough = as_float(child[len(rules.masks) - 1]) + to_go[head[arc]] < limit
         survivors[count] = arc

@@ -15,7 +15,7 @@ from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import worklist
 from objagg_cli.search.labels.words import Floats, Words, aligned, at, broadcast, instruction
-from objagg_cli.search.models.packed.ranks import Lanes, next_lane
+from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, next_lane, ranks_at
 
 Detours: TypeAlias = NDArray[np.int16]
 
@@ -24,7 +24,7 @@ GROUP = 32  # detours that one instruction lowers
 _VECTOR = ir.VectorType(ir.IntType(16), GROUP)
 
 
-def detours(backward: Arcs, ranks: Words, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
+def detours(backward: Arcs, ranks: ArcRanks, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
     """Lower bounds in units of `step`, a row per vertex. `ranks` has a row for each arc of `backward`."""
     vertices, columns = len(to_go), -(-obstacles // GROUP) * GROUP
     table = aligned(vertices * columns // 4).view(np.int16).reshape(vertices, columns)
@@ -37,10 +37,10 @@ def detours(backward: Arcs, ranks: Words, lanes: Lanes, obstacles: int, to_go: F
 
 @kernel
 def _begin(
-    backward: Arcs, ranks: Words, lanes: Lanes, to_go: Floats, scale: float, extra: Detours, table: Detours
+    backward: Arcs, ranks: ArcRanks, lanes: Lanes, to_go: Floats, scale: float, extra: Detours, table: Detours
 ) -> None:
     """Write each arc's own detour to `extra`, and to `table` for the obstacles that the arc touches."""
-    words = ranks.shape[1]
+    words = len(lanes.table) // 64
     for vertex in range(len(to_go)):
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = at(backward.head, arc)[0]
@@ -49,7 +49,7 @@ def _begin(
             at(extra, arc)[0] = detour
             row = at(table, tail * table.shape[1])
             for j in range(words):
-                rest = at(ranks, arc * words)[j]
+                rest = ranks_at(ranks, arc, words)[j]
                 while rest:
                     rest, lane, _ = next_lane(lanes, rest, j)
                     obstacle = at(lanes.obstacle, lane)[0]

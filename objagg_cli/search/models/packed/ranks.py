@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objagg_cli.search.graph import frozen
-from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats, Row, Words, at, bits_of, lowest_bit, number_in
+from objagg_cli.search.jit import inlined, operation
+from objagg_cli.search.labels.words import UNROLLED, Floats, Indices, Row, Words, at, bits_of, lowest_bit, number_in
 
 Weights: TypeAlias = NDArray[np.int64 | np.float64]
 
@@ -37,6 +37,25 @@ class Lanes(NamedTuple):
     slack: int = 0  # two weights whose words differ by this much are in their true order, however they were added up
 
 
+class SharedRanks(NamedTuple):
+    """Wide rows of ranks, which many arcs have in common."""
+
+    rows: Words
+    row_of: Indices  # per arc
+
+    def ranks_at(self, arc: int, words: int) -> Row:
+        return at(self.rows, at(self.row_of, arc)[0] * words)
+
+
+ArcRanks: TypeAlias = Words | SharedRanks
+
+
+@operation
+def ranks_at(ranks: ArcRanks, arc: int, words: int) -> Row:
+    """An arc's row of ranks."""
+    return at(ranks, arc * words)
+
+
 @dataclass(frozen=True, eq=False)
 class Packing:
     """Each obstacle's risks, replaced by their ranks among that obstacle's distinct risks. Rank 0 is no risk.
@@ -51,6 +70,14 @@ class Packing:
     shift: Words
     risks: Floats  # per rank, laid out as the weights are
     scale: float  # of the fixed point
+    row_of: Indices | None = None  # per row of risks, if equal ones share a row of `rows`
+
+    def of_arcs(self, edges: Indices) -> ArcRanks:
+        """The ranks of these rows of risks. Narrow ones are copied, so that the search reads them in sequence."""
+        rows = edges if self.row_of is None else frozen(self.row_of[edges], np.int32)
+        if self.rows.shape[1] < UNROLLED:
+            return frozen(self.rows[rows], np.int64)
+        return SharedRanks(frozen(self.rows, np.int64), rows)
 
     def ceiling(self, risk: float) -> int:
         """A word that no row's weight exceeds if its total risk is at most `risk`, allowing for rounding."""

@@ -46,6 +46,7 @@ class GroupRules(NamedTuple):
     step: float
     notes: Words  # room for two rows of ranks and a weight per group
 
+    length_after = RiskRules.length_after  # type: ignore[misc]
     extend, bound, meet = RiskRules.extend, RiskRules.bound, RiskRules.meet  # type: ignore[misc]
 
     def aggregate(self, hidden: Row, costs: Row) -> None:

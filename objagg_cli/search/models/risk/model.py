@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.search.graph import Graph, check_costs, frozen
+from objagg_cli.search.graph import Graph, check_costs
 from objagg_cli.search.labels.words import (
     WHOLE,
     Floats,
@@ -24,7 +24,7 @@ from objagg_cli.search.labels.words import (
     lane_min,
 )
 from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
-from objagg_cli.search.models.packed.ranks import Lanes, Packing, is_within, pack, weight
+from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, Packing, is_within, pack, ranks_at, weight
 
 _RISK_ROUNDING = 1e-15
 
@@ -35,15 +35,18 @@ class RiskRules(NamedTuple):
     masks: Masks
     to_go: Floats
     lanes: Lanes
-    ranks: Words  # a row per arc
+    ranks: ArcRanks
     length: Floats
 
     def extend(self, hidden: Row, arc: int, head: int, child: Row) -> None:
         words = len(self.masks) - 1
-        ranks = at(self.ranks, arc * words)
+        ranks = ranks_at(self.ranks, arc, words)
         for j in range(words):
             child[j] = lane_max(hidden[j], ranks[j], self.lanes.tops, self.lanes.bits)
         child[words] = as_word(as_float(hidden[words]) + at(self.length, arc)[0])
+
+    def length_after(self, hidden: Row, arc: int, head: int) -> float:
+        return float(as_float(hidden[len(self.masks) - 1]) + at(self.length, arc)[0])
 
     def bound(self, hidden: Row, vertex: int, optimistic: Row) -> None:
         words = len(self.masks) - 1
@@ -86,7 +89,7 @@ class RiskModel(CostModel):
             check_costs(risks, risks <= 1, "risk {} is outside [0, 1]")
             packing = pack(risks)
         self.packing = packing
-        self.ranks = frozen(self.packing.rows[graph.forward.edge], np.int64)  # a row per arc
+        self.ranks = packing.of_arcs(graph.forward.edge)
         self._reversed: RiskModel | None = None
         tops, words = self.packing.lanes.tops, self.packing.rows.shape[1]
         first_lane = 1 << (tops.bit_length() - 1)
@@ -129,8 +132,12 @@ class RiskModel(CostModel):
         if self._reversed is None:
             self._reversed = turned = shallow_copy(self)
             turned.graph, turned._reversed = self.graph.reversed(), self
-            turned.ranks = frozen(self.packing.rows[self.graph.backward.edge], np.int64)
+            turned.ranks, turned.backward_ranks = self.backward_ranks, self.ranks
         return self._reversed
+
+    @cached_property
+    def backward_ranks(self) -> ArcRanks:
+        return self.packing.of_arcs(self.graph.backward.edge)
 
     def ceiling(self, max_risk: float) -> int:
         return self.packing.ceiling(max_risk)

@@ -21,8 +21,10 @@ from objagg_cli.search.labels.words import (
     lowest_bit,
     number_in,
 )
+from objagg_cli.search.model import sharpen
 from objagg_cli.search.models.packed.detours import Detours
-from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, next_lane, weight
+from objagg_cli.search.models.packed.ranks import CERTAIN, ArcRanks, Lanes, next_lane, weight
+from objagg_cli.search.models.risk.forced import NONE_YET, Forced, lift
 from objagg_cli.search.models.risk.model import RiskRules
 
 NOTE = 4  # words that describe one lane of a label: its word, its shift, where its weights begin, and its weight
@@ -34,14 +36,16 @@ class PlusRules(NamedTuple):
     masks: Masks
     to_go: Floats
     lanes: Lanes
-    ranks: Words
+    ranks: ArcRanks
     length: Floats
     floors: Words  # a row of ranks that every solution reaches
     detours: Detours
     step: float  # the length of one unit of `detours`; 0 until they are known
     notes: Words
+    forced: Forced = NONE_YET
 
     extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
+    length_after = RiskRules.length_after  # type: ignore[misc]
     meet, may_stand_for = RiskRules.meet, RiskRules.may_stand_for  # type: ignore[misc]
 
     def sharpen(self, hidden: Row, vertex: int, level: int) -> int:
@@ -51,6 +55,14 @@ class PlusRules(NamedTuple):
             ranks = lane_max(hidden[j], self.floors[j], self.lanes.tops, self.lanes.bits)
             hidden[j], lifted = ranks, lifted | (ranks != hidden[j])
         return max(weight(self.lanes, hidden, words), level) if lifted else level
+
+    def sharpen_within(self, hidden: Row, vertex: int, level: int, limit: float) -> int:
+        """And to the ranks that are forced on it."""
+        words, level = len(self.masks) - 1, sharpen(self, hidden, vertex, level)
+        room = limit - as_float(hidden[words]) - at(self.to_go, vertex)[0]
+        if self.forced.step > 0 and lift(self.forced, self.lanes, hidden, vertex, room):
+            return max(weight(self.lanes, hidden, words), level)
+        return level
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks.
