@@ -44,7 +44,7 @@ def export(roadmap: Roadmap, folder: Path, *, safety: bool = False) -> None:
         lists.write(files.pop(), graph)
     for i, (name, path) in enumerate(zip(graph.columns, files, strict=True)):
         flipped = safety and i < last
-        costs = (1 - graph.costs[:, i]).round(15) if flipped else graph.costs[:, i]
+        costs = (1 - graph.column(i)).round(15) if flipped else graph.column(i)
         comment = f"1 - risk of {name}" if flipped else name
         dimacs.write(path, graph.source + 1, graph.target + 1, costs, len(graph.ids), comment)
     lines = (",".join(str(end + 1) for end in query if end is not None) + "\n" for query in roadmap.queries)

@@ -71,8 +71,9 @@ def check_folder(config: Config, store: Store) -> None:
 def check_queries(config: Config, store: Store, stored: Roadmap, built: Roadmap) -> None:
     """Queries can be added, or left out for now, as long as the roadmap stays as it is."""
     old, new = stored.graph, built.graph
-    same = (np.array_equal(getattr(old, name), getattr(new, name)) for name in ("source", "target", "costs"))
-    if list(old.ids) != list(new.ids) or not all(same):
+    same = (np.array_equal(getattr(old, name), getattr(new, name)) for name in ("source", "target"))
+    same_costs = (np.array_equal(old.column(i), new.column(i)) for i in range(len(old.columns)))
+    if list(old.ids) != list(new.ids) or len(old.columns) != len(new.columns) or not (all(same) and all(same_costs)):
         raise _refusal(store, "another roadmap, since these queries' ends become vertices", changes(config, store))
     if not (set(stored.queries) <= set(built.queries) or set(built.queries) <= set(stored.queries)):
         raise _refusal(store, "other queries", changes(config, store))

@@ -1,10 +1,10 @@
 """A directed graph with several costs per edge."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +38,18 @@ class Arcs(NamedTuple):
     head: Indices  # the vertex that an arc enters
     edge: Indices  # the arc's row in the graph
     length: Floats  # the edge's last cost
+
+
+class Entries(NamedTuple):
+    """Where one cost is not 0."""
+
+    rows: Words | Indices  # rising
+    values: Floats
+
+
+def entries_of(column: Floats) -> Entries:
+    rows = np.flatnonzero(column)
+    return Entries(rows, column[rows])
 
 
 class Sights(NamedTuple):
@@ -87,7 +99,11 @@ def check_costs(costs: Floats, valid: NDArray[np.bool_], problem: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Edges may be parallel, loops, or free. Vertices are numbered from 0; `ids` has the user's names for them."""
+    """Edges may be parallel, loops, or free. Vertices are numbered from 0; `ids` has the user's names for them.
+
+    `costs` may be given as one of scipy's sparse arrays. It becomes a table only when it is read, so code that is to
+    take a graph of any size reads `entries` or `column`.
+    """
 
     ids: Sequence[VertexId]
     source: Indices
@@ -98,9 +114,51 @@ class Graph:
     sights: Sights | None = None
 
     def __post_init__(self) -> None:
-        check_costs(self.costs, np.isfinite(self.costs), "{} is not a finite number")
-        check_costs(self.costs, self.costs >= 0, "{} is negative; costs must be 0 or more")
-        check_costs(self.costs, self.costs <= 1e290, "{} is too large to add up; leave out an edge that cannot be used")
+        if hasattr(self.costs, "tocsc"):
+            vars(self)["_sparse"] = sparse = vars(self).pop("costs").tocsc().astype(np.float64, copy=False)
+            if not (sparse.has_canonical_format and sparse.data.all()):
+                vars(self)["_sparse"] = sparse = sparse.copy()
+                sparse.sum_duplicates()
+                sparse.eliminate_zeros()
+        self.check(np.isfinite, "{} is not a finite number")
+        self.check(lambda costs: costs >= 0, "{} is negative; costs must be 0 or more")
+        self.check(lambda costs: costs <= 1e290, "{} is too large to add up; leave out an edge that cannot be used")
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "costs" or "_sparse" not in vars(self):
+                raise AttributeError(f"'Graph' object has no attribute {name!r}", name=name, obj=self)
+            return vars(self).setdefault(name, self._sparse.toarray())
+
+    @property
+    def sparse(self) -> Any:
+        """The costs as a `csc_array`, or None once they are a table, which may have been written to."""
+        return None if "costs" in vars(self) else vars(self)["_sparse"]
+
+    def entries(self, column: int) -> Entries:
+        if (sparse := self.sparse) is None:
+            return entries_of(self.costs[:, column])
+        begin, end = sparse.indptr[column % len(self.columns) :][:2]
+        return Entries(sparse.indices[begin:end], sparse.data[begin:end])
+
+    def column(self, column: int) -> Floats:
+        """One cost of every edge."""
+        if self.sparse is None:
+            return self.costs[:, column]
+        costs, (rows, values) = np.zeros(len(self.source)), self.entries(column)
+        costs[rows] = values
+        return costs
+
+    def check(self, is_valid: Callable[[Floats], NDArray[np.bool_]], problem: str, columns: int | None = None) -> None:
+        """`check_costs`, on the first so many `columns`. A cost of 0 must be valid."""
+        if self.sparse is None:
+            check_costs(self.costs[:, :columns], is_valid(self.costs[:, :columns]), problem)
+            return
+        for column in range(len(self.columns))[:columns]:
+            rows, values = self.entries(column)
+            if len(bad := np.flatnonzero(~is_valid(values))):
+                raise BadCost(int(rows[bad[0]]), column, problem.format(repr(float(values[bad[0]]))))
 
     @cached_property
     def forward(self) -> Arcs:
@@ -139,7 +197,7 @@ class Graph:
             members[group] = sorted({column[name.casefold()] for name in names})
         if rest := set(range(len(obstacles))).difference(*members.values()):
             members["other"] = sorted(rest.union(members.get("other", ())))
-        return replace(self, groups=members)
+        return replace(self, costs=self.costs if self.sparse is None else self.sparse, groups=members)
 
     @cached_property
     def degree(self) -> int:
@@ -153,7 +211,7 @@ class Graph:
             frozen(first, np.int32),
             frozen(head[edge], np.int32),
             frozen(edge, np.int32),
-            frozen(self.costs[edge, -1], np.float64),
+            frozen(self.column(-1)[edge], np.float64),
         )
 
     @cached_property

@@ -72,7 +72,9 @@ def operation(declaration: F) -> F:
     """
 
     def choose(*args: Any) -> Callable[..., Any]:
-        method: Callable[..., Any] = getattr(getattr(args[0], "instance_class", None), declaration.__name__, declaration)
+        method: Callable[..., Any] = getattr(
+            getattr(args[0], "instance_class", None), declaration.__name__, declaration
+        )
         return method
 
     overload(declaration, jit_options=_INLINE, strict=False)(choose)  # a method may name its arguments as it likes

@@ -13,7 +13,7 @@ from objagg_cli.experiment.store.files import REMEDY, Shape, cause, replace_text
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import LAZY
 
-FORMAT = 3  # the newest that can be read
+FORMAT = 4  # the newest that can be read
 _NEW_FORMAT = 2  # of a new folder, unless it needs more
 
 
@@ -67,6 +67,8 @@ def is_folder_name(name: str) -> bool:
 
 def _lowest_format(manifest: Mapping[str, Any]) -> int:
     """The oldest format whose readers understand the folder's runs."""
+    if "costs_values.npy" in manifest.get("roadmap_files", ()):
+        return 4
     if "pois_viewers.npy" in manifest.get("roadmap_files", ()):
         return 3
     config = manifest.get("config", {})

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
+from scipy.sparse import csc_array
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store.files import REMEDY, Shape, cause, naming, replace_text, sync
@@ -20,6 +21,7 @@ from objagg_cli.search.graph import Graph, Sights, VertexId
 
 _FACTS = "roadmap.json"
 _FIXED_FACTS = ("model", "columns", "ids", "groups", "heuristic")  # resuming may write the queries and the scene anew
+_SPARSE_COSTS = ("costs_values", "costs_rows", "costs_starts")
 # For folders with no digests: the arrays that each world wrote, besides its edges.
 _ROBOT = ["positions", "geometry_s", "configurations"]
 _ARRAYS_BEFORE_DIGESTS = {
@@ -46,7 +48,7 @@ def write_roadmap(folder: Path, roadmap: Roadmap) -> None:
     arrays: dict[str, Any] = {
         "source": graph.source,
         "target": graph.target,
-        "costs": graph.costs,
+        **_cost_arrays(graph),
         "positions": roadmap.positions,
         "geometry_s": roadmap.geometry_s,
         "configurations": roadmap.configurations,
@@ -63,6 +65,20 @@ def write_roadmap(folder: Path, roadmap: Roadmap) -> None:
                 np.save(SimpleNamespace(write=file.write), array, allow_pickle=False)
                 sync(file)
     write_facts(folder, roadmap)
+
+
+def _cost_arrays(graph: Graph) -> dict[str, Any]:
+    if graph.sparse is None:
+        return {"costs": graph.costs}
+    return dict(zip(_SPARSE_COSTS, [graph.sparse.data, graph.sparse.indices, graph.sparse.indptr], strict=True))
+
+
+def _costs(arrays: Mapping[str, Any], columns: int) -> Any:
+    if "costs" in arrays:
+        return arrays["costs"]
+    costs = csc_array(tuple(arrays[name] for name in _SPARSE_COSTS), shape=(len(arrays["source"]), columns))
+    costs.check_format(full_check=True)
+    return costs
 
 
 def write_facts(folder: Path, roadmap: Roadmap) -> None:
@@ -153,11 +169,12 @@ def read_roadmap(folder: Path, manifest: Mapping[str, Any], *, timed: bool) -> R
         names = _arrays_before_digests(folder, manifest["config"], facts["heuristic"], timed=timed)
     arrays = {
         name: _read_array(folder / f"{name}.npy", listed.get(f"{name}.npy"))
-        for name in sorted({"source", "target", "costs", *names})
+        for name in sorted({"source", "target", *(_SPARSE_COSTS if _SPARSE_COSTS[0] in names else ["costs"]), *names})
     }
     with _reading(folder):
-        edges = arrays["source"], arrays["target"], arrays["costs"]
-        if len(set(map(len, edges))) > 1 or any(((end < 0) | (end >= len(facts["ids"]))).any() for end in edges[:2]):
+        edges = arrays["source"], arrays["target"], _costs(arrays, len(facts["columns"]))
+        strays = any(((end < 0) | (end >= len(facts["ids"]))).any() for end in edges[:2])
+        if len({each.shape[:1] for each in edges}) > 1 or strays:
             raise ValueError("its edges do not fit its vertices")
         sights = Sights(arrays["pois_names"].tolist(), arrays["pois_viewers"]) if "pois_viewers" in arrays else None
         graph = Graph(facts["ids"], *edges, tuple(facts["columns"]), facts["groups"], sights)

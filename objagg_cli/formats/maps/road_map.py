@@ -95,10 +95,10 @@ class RoadMap:
         length, ferries = self.length / 1000, list(self.rules.ferries if self.rules else ())
         total = figure(np.delete(length, ferries).sum())
         unpaved, guessed = (figure(length[rows].sum()) for rows in (~self.paved, self.guessed))
-        text = (
-            f"{total} km of roads, {unpaved} km of them unpaved. For {guessed} km the surface is a guess "
-            "from the class of road. Costs are in metres."
+        guess = (
+            f" For {guessed} km the surface is a guess from the class of road." if length[self.guessed].any() else ""
         )
+        text = f"{total} km of roads, {unpaved} km of them unpaved.{guess} Costs are in metres."
         if self.rules:
             text += (
                 f" Banned or prescribed turns: {len(self.rules.restrictions):,}. Barriers that stop a car: "

@@ -9,6 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import chdtrc, ndtr
 
 from objagg_cli.errors import InputError
@@ -98,8 +99,12 @@ def completed(roadmap: Roadmap, shadows: Shadows, obstacles: Mapping[str, Sequen
         else {f"{name} {BEYOND}": len(members) for name, members in obstacles.items()}
     )
     first, least = len(graph.columns) - 1, -np.expm1(np.array(list(counts.values())) * np.log1p(-shadows.min_risk))
-    costs = np.empty((first + len(counts) + 1, len(graph.costs))).T
-    costs[:, :first], costs[:, first:-1], costs[:, -1] = graph.costs[:, :-1], least, graph.costs[:, -1]
+    if graph.sparse is None:
+        costs = np.empty((first + len(counts) + 1, len(graph.costs))).T
+        costs[:, :first], costs[:, first:-1], costs[:, -1] = graph.costs[:, :-1], least, graph.costs[:, -1]
+    else:
+        everywhere = sparse.csc_array(np.tile(least, (len(graph.source), 1)))
+        costs = sparse.hstack([graph.sparse[:, :first], everywhere, graph.sparse[:, first:]], "csc")
     groups = {name: [*columns, first + i] for i, (name, columns) in enumerate(graph.groups.items())}
     graph = replace(graph, costs=costs, columns=(*graph.columns[:-1], *counts, "length"), groups=groups)
     note = f"Every path states a risk of at least {least.max():.2g}, for what lies {BEYOND}; lower shadows.min_risk."

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from objagg_cli.errors import InputError
 from objagg_cli.roadmap import Heuristic, Roadmap, Scene
@@ -21,6 +22,8 @@ from objagg_cli.worlds.planning.prm import both_ways, joined_to
 from objagg_cli.worlds.planning.queries import FurtherQueries, Queries
 from objagg_cli.worlds.planning.shadows import Shadows
 
+SPARSE_FROM = 20_000_000  # risks on all edges. A smaller table is not worth a form that is harder to read
+_SPARSE_BELOW = 0.25  # the share of risks that are not 0
 _VERTICES = 256  # a thread takes at least so many at a time
 
 
@@ -99,9 +102,23 @@ class Draft:
 
         return risks, parallel.time_edges(len(pairs), self.batch, evaluate, stage), possible
 
+    def _evaluate_sparsely(self) -> tuple[Any, Floats, NDArray[np.bool_]]:
+        """`evaluate` for all the edges, with no table but that of a batch."""
+        batches, possible = {}, np.empty(len(self.pairs), bool)
+
+        def evaluate(part: slice) -> Floats | Words | None:
+            risks, (own, possible[part], work) = self.optimistic(self.pairs[part]), self.motions(self.pairs[part])
+            batches[part.start] = sparse.csr_array(np.maximum(risks, own, out=risks, where=possible[part, None]))
+            return work
+
+        seconds = parallel.time_edges(len(self.pairs), self.batch, evaluate)
+        return sparse.vstack([batches[first] for first in sorted(batches)], "csr"), seconds, possible
+
     def build(self) -> Roadmap:
         """With every edge evaluated."""
-        risks, seconds, possible = self.evaluate(self.pairs, "edges")
+        is_large = 2 * len(self.pairs) * len(self.names) >= SPARSE_FROM
+        is_sparse = is_large and np.count_nonzero(self.standing[0]) < _SPARSE_BELOW * self.standing[0].size
+        risks, seconds, possible = self._evaluate_sparsely() if is_sparse else self.evaluate(self.pairs, "edges")
         pairs = self.pairs[possible]
         graph = self.graph(pairs, risks[possible])
         joined = joined_to(0, pairs, len(self.positions))
@@ -111,7 +128,8 @@ class Draft:
         return replace(roadmap, geometry_s=seconds[possible], arrays={**self.arrays, **remains._asdict()})
 
     def graph(self, pairs: Indices, risks: Floats) -> Graph:
-        costs = np.column_stack([risks, self._lengths(pairs)])
+        both = [risks, self._lengths(pairs)[:, None]]
+        costs = sparse.hstack(both, "csr") if sparse.issparse(risks) else np.hstack(both)
         return both_ways(len(self.positions), pairs, costs, self.names, self.groups)
 
     def _lengths(self, pairs: Indices) -> Floats:

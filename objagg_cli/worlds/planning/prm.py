@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat, model_validator
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse, vstack
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
@@ -91,8 +91,11 @@ def both_ways(
 ) -> Graph:
     """The graph with each pair's edge, and after all those their reverses. `names` are the costs before the length."""
     source, target = np.vstack([pairs, pairs[:, ::-1]]).T.astype(np.int32, order="C")
-    doubled = np.empty((costs.shape[1], 2 * len(costs))).T
-    doubled[: len(costs)] = doubled[len(costs) :] = costs
+    if issparse(costs):
+        doubled = vstack([costs, costs], "csr")
+    else:
+        doubled = np.empty((costs.shape[1], 2 * len(costs))).T
+        doubled[: len(costs)] = doubled[len(costs) :] = costs
     return Graph(range(1, vertices + 1), source, target, doubled, (*names, "length"), groups or {})
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.search.graph import frozen
+from objagg_cli.search.graph import Entries, entries_of, frozen
 from objagg_cli.search.jit import inlined, operation
 from objagg_cli.search.labels.words import UNROLLED, Floats, Indices, Row, Words, at, bits_of, lowest_bit, number_in
 
@@ -106,16 +106,31 @@ class Packing:
 
 def pack(risks: Floats, levels: Sequence[Floats] = (), *, least_bits: int = 1, as_floats: bool = False) -> Packing:
     """Pack a table of risks with a column per obstacle. The first obstacles get a rank for their `levels` too."""
-    distinct = [np.union1d(column[column > 0], [0.0]) for column in risks.T]
+    return pack_entries(len(risks), [*map(entries_of, risks.T)], levels, least_bits=least_bits, as_floats=as_floats)
+
+
+def pack_entries(
+    count: int,
+    columns: Sequence[Entries],
+    levels: Sequence[Floats] = (),
+    *,
+    least_bits: int = 1,
+    as_floats: bool = False,
+    shared: bool = False,
+) -> Packing:
+    """The same for `count` rows of risks, given by column. With `shared`, equal rows are kept once if they are wide."""
+    distinct = [np.union1d(column.values, [0.0]) for column in columns]
     distinct[: len(levels)] = map(np.union1d, distinct, levels)
     bits = max((max([2, *map(len, distinct)]) - 1).bit_length(), least_bits)
     per_word = 63 // bits
     word, place = np.divmod(np.arange(len(distinct)), per_word)
     shift = (per_word - 1 - place) * bits
-    rows = np.zeros((len(risks), max(1, -(-len(distinct) // per_word))), np.int64)
-    for obstacle, values in enumerate(distinct):
-        risky = np.flatnonzero(risks[:, obstacle])
-        rows[risky, word[obstacle]] |= np.searchsorted(values, risks[risky, obstacle]) << shift[obstacle]
+    words = max(1, -(-len(distinct) // per_word))
+    ranks = [np.searchsorted(values, column.values) for values, column in zip(distinct, columns, strict=True)]
+    row_of = _equal_rows(count, columns, ranks, bits) if shared and words >= UNROLLED else None
+    rows = np.zeros((count if row_of is None else row_of.max(initial=0) + 1, words), np.int64)
+    for obstacle, (risky, _) in enumerate(columns):
+        rows[risky if row_of is None else row_of[risky], word[obstacle]] |= ranks[obstacle] << shift[obstacle]
     table = np.zeros(rows.shape[1] * 64, np.int64)
     table[word * 64 + shift] = np.cumsum([0, *map(len, distinct)])[:-1]
     owner = np.zeros_like(table)
@@ -131,7 +146,17 @@ def pack(risks: Floats, levels: Sequence[Floats] = (), *, least_bits: int = 1, a
         scale,
         slack=4 * (len(distinct) + 1) if weights.dtype == np.float64 else 0,
     )
-    return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale)
+    return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale, row_of)
+
+
+def _equal_rows(count: int, columns: Sequence[Entries], ranks: Sequence[Words], bits: int) -> Indices:
+    """A number from 0 on for each row, the same for those with the same ranks. Each column splits the classes so far."""
+    classes, used = np.zeros(count, np.int64), 1
+    for (risky, _), own in zip(columns, ranks, strict=True):
+        kinds, split = np.unique(classes[risky] << bits | own, return_inverse=True)
+        classes[risky], used = used + split, used + len(kinds)
+    numbers = np.cumsum(np.bincount(classes) > 0) - 1
+    return frozen(numbers[classes], np.int32)
 
 
 def _weights(distinct: list[Floats], as_floats: bool) -> tuple[Weights, float]:

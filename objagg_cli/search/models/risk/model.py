@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.search.graph import Graph, check_costs
+from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import (
     WHOLE,
     Floats,
@@ -24,7 +24,7 @@ from objagg_cli.search.labels.words import (
     lane_min,
 )
 from objagg_cli.search.model import SUM_ROUNDING, CostModel, length_last
-from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, Packing, is_within, pack, ranks_at, weight
+from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, Packing, is_within, pack_entries, ranks_at, weight
 
 _RISK_ROUNDING = 1e-15
 
@@ -85,9 +85,9 @@ class RiskModel(CostModel):
         """`packing` is that of the graph's risks, if they are checked and packed already."""
         super().__init__(graph)
         if packing is None:
-            risks = graph.costs[:, :-1]
-            check_costs(risks, risks <= 1, "risk {} is outside [0, 1]")
-            packing = pack(risks)
+            obstacles = range(len(graph.columns) - 1)
+            graph.check(lambda risks: risks <= 1, "risk {} is outside [0, 1]", len(obstacles))
+            packing = pack_entries(len(graph.source), [*map(graph.entries, obstacles)], shared=True)
         self.packing = packing
         self.ranks = packing.of_arcs(graph.forward.edge)
         self._reversed: RiskModel | None = None
@@ -103,14 +103,13 @@ class RiskModel(CostModel):
     @cached_property
     def stand_ins(self) -> Floats:
         """Per group of obstacles, the weight of an edge's risks. Then its length."""
-        costs = self.graph.costs
-        groups = list(self.graph.groups.values()) or [range(costs.shape[1] - 1)]
-        sums = np.zeros((len(costs), len(groups) + 1))
+        graph = self.graph
+        groups = list(graph.groups.values()) or [range(len(graph.columns) - 1)]
+        sums = np.zeros((len(graph.source), len(groups) + 1))
         for total, members in zip(sums.T, groups, strict=False):
-            for risks in (costs[:, obstacle] for obstacle in members):
-                risky = np.flatnonzero(risks)
-                total[risky] -= np.log1p(-np.minimum(risks[risky], 1 - 1e-12))
-        sums[:, -1] = costs[:, -1]
+            for risky, risks in map(graph.entries, members):
+                total[risky] -= np.log1p(-np.minimum(risks, 1 - 1e-12))
+        sums[:, -1] = graph.column(-1)
         return sums
 
     @staticmethod
