@@ -57,7 +57,7 @@ def costs_within(arcs: Arcs, source: int, costs: Floats, limits: Limits) -> Reac
 
 def distances_near(arcs: Arcs, source: int, other: int, reach: float) -> tuple[Floats, bool]:
     """The distances, cut off at no less than `reach` times that of `other`, and whether any was cut off."""
-    distance, radius = _from(arcs, source, None, Limits(goal=other, reach=reach))
+    distance, radius = _from(arcs, source, None, Limits(goal=other if reach < math.inf else -1, reach=reach))
     return np.minimum(distance, radius, out=distance), radius < math.inf
 
 

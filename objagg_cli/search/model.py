@@ -47,6 +47,7 @@ class Bounds:
 
     read_every_edge = False  # whether a bound has looked at the costs of edges that the search did not reach
     keeps_length = False  # whether the bounds let a longer label close first, where `length_leads` would not
+    due: float | None = None  # the effort at which `tighten` is to be called next, if not between all slices
     deadline = np.inf  # for the search, if it is to end before the query's so as to leave time for other work
 
     def __init__(self, model: "CostModel", query: Query) -> None:
@@ -54,6 +55,9 @@ class Bounds:
 
     def prepare(self) -> None:
         """Compile the kernels that `tighten` may call, and index the graph for them."""
+
+    def learn_from(self, other: "Bounds") -> None:
+        """Take over what the search from the other end has found out."""
 
     def tighten(self, progress: Progress, effort: float) -> None:
         """Called between slices of the search. It may replace `rules` by others of the same type.
@@ -116,6 +120,7 @@ class CostModel(ABC):
     maximised: tuple[int, ...] = ()  # the solution costs of which more is better; `decode` gives their true values
 
     _coordinates: Floats | None = None
+    _to_go: Floats | None = None
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -206,6 +211,12 @@ class CostModel(ABC):
         guided._coordinates = coordinates
         return guided
 
+    def heading_for(self, to_go: Floats) -> Self:
+        """The model with this heuristic, for the rules of one goal."""
+        guided = shallow_copy(self)
+        guided._to_go = to_go
+        return guided
+
     def covering(self, share: float, query: Query) -> Self:
         """The model for a query whose paths must see this share of what can be seen."""
         raise InputError(f"a least coverage applies to points of interest, and the {self.name} model has none")
@@ -216,6 +227,8 @@ class CostModel(ABC):
 
     def to_go(self, goal: int) -> Floats:
         """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""
+        if self._to_go is not None:
+            return self._to_go
         if self._coordinates is None:
             return distances_from(self.graph.backward, goal)
         straight: Floats = np.linalg.norm(self._coordinates - self._coordinates[goal], axis=1)

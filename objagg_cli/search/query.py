@@ -72,7 +72,8 @@ class Query:
     def stretches(self, costs: int) -> Floats:
         """Per solution cost, the factor by which a returned path may exceed the point that it answers for."""
         stretches = np.ones(costs)
-        stretches[list(self.eps_on)] += self.eps * np.array(self.eps_shares or 1.0)
+        if self.eps:
+            stretches[list(self.eps_on)] += self.eps * np.array(self.eps_shares or 1.0)
         return stretches
 
 

@@ -25,7 +25,7 @@ OFFSET, COUNT, ROOM = range(3)  # a set's header: where it starts in the pool, i
 HEADER = 4
 USED, LARGEST = range(2)  # the pool's totals: words handed out, and words in the largest set
 ALL = (1 << BLOCK) - 1
-_WIDE = 8  # words; a comparison of rows with more is worth a branch that ends it early
+WIDE = 8  # words; a comparison of rows with more is worth a branch that ends it early
 
 
 class Sets(NamedTuple):
@@ -59,7 +59,7 @@ def dominators(block: Row, row: Row, masks: Masks, width: int) -> int:
     found = ALL
     for j in range(width):
         found &= at_most(at(block, j * BLOCK), row[j], masks[j])
-        if width > _WIDE and not found:
+        if width > WIDE and not found:
             break
     return found
 
@@ -107,7 +107,7 @@ def remove_dominated(sets: Sets, which: int, row: Row, masks: Masks) -> None:
         block = at(first, number * BLOCK * width)
         for j in range(width):
             found &= at_least(at(block, j * BLOCK), row[j], masks[j])
-            if width > _WIDE and not found:
+            if width > WIDE and not found:
                 break
         _remove(sets, which, block, found, width)
         number, found = number - 1, ALL

@@ -8,7 +8,7 @@ from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import buckets, closed
 from objagg_cli.search.labels.buckets import Buckets
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import BLOCK, LARGEST, Words, aligned
+from objagg_cli.search.labels.words import BLOCK, Words, aligned
 
 NEAR, FAR, EXPANDED, GENERATED, FOUND = range(5)  # the counts
 LIMIT = 5  # beside them: the limit on length that the last solution set
@@ -35,8 +35,7 @@ class Space(NamedTuple):
 
 def allocate(vertices: int, degree: int, width: int, key_width: int) -> Space:
     """An empty space for a graph whose largest out-degree is `degree`."""
-    recent = aligned(vertices * BLOCK * width)
-    recent[:] = LARGEST  # a row of these dominates nothing
+    recent = aligned(vertices * BLOCK * width, np.zeros)
     near, labels, solutions = (np.empty(_FIRST_WORDS, np.int64) for _ in range(3))
     reserve = buckets.reserve(degree, key_width)
     far = buckets.empty(np.empty(_FIRST_WORDS + reserve, np.int64))

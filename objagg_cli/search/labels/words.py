@@ -39,9 +39,9 @@ def as_masks(masks: Sequence[int]) -> Masks:
     return tuple(signed.tolist()) if len(masks) <= UNROLLED else signed
 
 
-def aligned(words: int) -> Words:
-    """An uninitialised array that starts on a cache line, so that no block straddles two."""
-    raw = np.empty(words + BLOCK, np.int64)
+def aligned(words: int, make: Callable[..., Words] = np.empty) -> Words:
+    """An array that starts on a cache line, so that no block straddles two."""
+    raw = make(words + BLOCK, np.int64)
     skip = -raw.__array_interface__["data"][0] // 8 % BLOCK
     return raw[skip : skip + words]
 

@@ -41,6 +41,7 @@ class Search:
         ceiling = LARGEST if query.max_risk >= 1 else model.ceiling(query.max_risk * (1 + BUDGET_ROUNDING))
         self.space.counts[CEILING] = ceiling
         self._steps = 2000 // (1 + self._widths[0] // 8)
+        self._stretches = query.stretches(len(model.objectives))
         self.peak_bytes = 0
 
     @property
@@ -57,7 +58,7 @@ class Search:
 
     def run(self, until: int = LARGEST) -> bool:
         """Search to the end, or `until` so many labels are expanded. Returns whether the search has finished."""
-        query, stretches = self.query, self.query.stretches(len(self.model.objectives))
+        query, stretches = self.query, self._stretches
         of_key = stretches if holds_solution_costs(self.order, self.model) else stretches[:0]
         task = steps.Task(
             start=query.start,

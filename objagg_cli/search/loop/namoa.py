@@ -7,8 +7,9 @@ the model's `bound`, inside `compute_key`.
 
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import inlined, kernel
+from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.space import ARC_BITS, GENERATED, ROOT, Space
-from objagg_cli.search.labels.words import Row, at, local_rows, prefetch
+from objagg_cli.search.labels.words import BLOCK, UNROLLED, Row, at, local_rows, prefetch
 from objagg_cli.search.loop.order import Order, compute_key
 from objagg_cli.search.loop.steps import (
     NO_LIMIT_YET,
@@ -65,7 +66,10 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, st
             continue
         close(rules, space.sets, vertex, hidden, order.closed_masks, limit)
 
-        for i in range(promising_arcs(arcs, rules, space, vertex, hidden, limit, child)):
+        count = promising_arcs(arcs, rules, space, vertex, hidden, limit, child)
+        if width > UNROLLED:
+            _prefetch_closed(arcs, space, count, width + 1)
+        for i in range(count):
             arc = at(space.survivors, i)[0]
             head = at(arcs.head, arc)[0]
             extend(rules, hidden, arc, head, child)
@@ -87,6 +91,15 @@ def _generate(space: Space, key: Row, link: int, key_width: int) -> None:
 @inlined
 def _prefetch_next_parent(space: Space, width: int, key_width: int) -> None:
     prefetch(at(space.labels, (at(space.near, key_width)[0] >> ARC_BITS) * (width + 1)))
+
+
+@inlined
+def _prefetch_closed(arcs: Arcs, space: Space, count: int, width: int) -> None:
+    for i in range(count):
+        first, number, _ = closed.newest_block(space.sets, at(arcs.head, at(space.survivors, i)[0])[0], width)
+        for block in range(max(number - 3, 0), number + 1):
+            prefetch(at(first, (block * width + width - 2) * BLOCK))
+            prefetch(at(first, (block * width + width - 1) * BLOCK))
 
 
 @inlined

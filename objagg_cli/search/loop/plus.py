@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objagg_cli.search.front import Paths, joined
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.search.labels.words import LARGEST, Floats
 from objagg_cli.search.loop.algorithms import start_search
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate
@@ -30,12 +30,9 @@ class _Side:
         query = replace(query, deadline=min(query.deadline, self.bounds.deadline))
         self.search = start_search(model, self.bounds.rules, order, query)
 
-    def run(self, labels: int, effort: float) -> bool:
-        """Tighten the bounds, then expand so many labels. Returns whether the search has finished."""
-        progress = self.search.progress()
-        self.bounds.tighten(progress, effort)
+    def tighten(self, effort: float) -> None:
+        self.bounds.tighten(self.search.progress(), effort)
         self.search.rules = self.bounds.rules
-        return self.search.run(progress.expanded + labels)
 
 
 class Race:
@@ -80,12 +77,18 @@ class Race:
             large = expanded >= _RACE_AFTER * vertices and "race" not in query.without
             if large and len(sides) == 1 and (turned := self.model.reversed()):
                 sides.append(_Side(turned, replace(query, start=query.goal, goal=query.start)))
+                sides[1].bounds.learn_from(sides[0].bounds)
             labels = max(vertices // 2, expanded // 16) + 1
+            if len(sides) == 1:
+                sides[0].tighten(expanded / vertices)
+                if (due := sides[0].bounds.due) is not None:
+                    labels = int(min(max(due * vertices - expanded, 0), LARGEST // 4))
             for place, side in enumerate(sorted(sides, key=lambda side: -side.search.progress().level)):
+                share = 1 if len(sides) == 1 else _TRAILING_SHARE if place else 1 - _TRAILING_SHARE
                 if len(sides) > 1:
                     side.search.limit = min(other.search.progress().limit for other in sides)
-                share = 1 if len(sides) == 1 else _TRAILING_SHARE if place else 1 - _TRAILING_SHARE
-                if side.run(int(share * labels) + 1, expanded / vertices):
+                    side.tighten(expanded / vertices)
+                if side.search.run(side.search.expanded + int(share * labels) + 1):
                     return
                 if self.peak_bytes > query.memory:
                     raise MemoryError

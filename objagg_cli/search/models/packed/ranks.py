@@ -72,9 +72,12 @@ class Packing:
     scale: float  # of the fixed point
     row_of: Indices | None = None  # per row of risks, if equal ones share a row of `rows`
 
-    def of_arcs(self, edges: Indices) -> ArcRanks:
-        """The ranks of these rows of risks. Narrow ones are copied, so that the search reads them in sequence."""
-        rows = edges if self.row_of is None else frozen(self.row_of[edges], np.int32)
+    def rows_of(self, edges: Indices) -> Indices:
+        """Where in `rows` these rows of risks are."""
+        return edges if self.row_of is None else frozen(self.row_of[edges], np.int32)
+
+    def ranks_in(self, rows: Indices) -> ArcRanks:
+        """Some of `rows`. Narrow ones are copied, so that the search reads them in sequence."""
         if self.rows.shape[1] < UNROLLED:
             return frozen(self.rows[rows], np.int64)
         return SharedRanks(frozen(self.rows, np.int64), rows)
@@ -118,7 +121,7 @@ def pack_entries(
     as_floats: bool = False,
     shared: bool = False,
 ) -> Packing:
-    """The same for `count` rows of risks, given by column. With `shared`, equal rows are kept once if they are wide."""
+    """The same for `count` rows of risks, given by column. With `shared`, equal rows are kept once."""
     distinct = [np.union1d(column.values, [0.0]) for column in columns]
     distinct[: len(levels)] = map(np.union1d, distinct, levels)
     bits = max((max([2, *map(len, distinct)]) - 1).bit_length(), least_bits)
@@ -127,7 +130,7 @@ def pack_entries(
     shift = (per_word - 1 - place) * bits
     words = max(1, -(-len(distinct) // per_word))
     ranks = [np.searchsorted(values, column.values) for values, column in zip(distinct, columns, strict=True)]
-    row_of = _equal_rows(count, columns, ranks, bits) if shared and words >= UNROLLED else None
+    row_of = _equal_rows(count, columns, ranks, bits) if shared else None
     rows = np.zeros((count if row_of is None else row_of.max(initial=0) + 1, words), np.int64)
     for obstacle, (risky, _) in enumerate(columns):
         rows[risky if row_of is None else row_of[risky], word[obstacle]] |= ranks[obstacle] << shift[obstacle]
@@ -150,7 +153,7 @@ def pack_entries(
 
 
 def _equal_rows(count: int, columns: Sequence[Entries], ranks: Sequence[Words], bits: int) -> Indices:
-    """A number from 0 on for each row, the same for those with the same ranks. Each column splits the classes so far."""
+    """Per row a number from 0 on, the same for rows with the same ranks. Each column splits the classes so far."""
     classes, used = np.zeros(count, np.int64), 1
     for (risky, _), own in zip(columns, ranks, strict=True):
         kinds, split = np.unique(classes[risky] << bits | own, return_inverse=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import Graph, frozen
+from objagg_cli.search.horizon import NearFirst
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
@@ -24,21 +25,32 @@ from objagg_cli.search.labels.words import (
     lane_max,
     lowest_bit,
 )
-from objagg_cli.search.model import Bounds
 from objagg_cli.search.models.packed.detours import STEPS, Detours, detours
-from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, Packing, is_within, next_lane, relaxed, word_weight
+from objagg_cli.search.models.packed.ranks import (
+    CERTAIN,
+    ArcRanks,
+    Lanes,
+    Packing,
+    is_within,
+    next_lane,
+    relaxed,
+    word_weight,
+)
 from objagg_cli.search.models.risk.floors import bottlenecks
 from objagg_cli.search.models.risk.model import RiskModel, RiskRules, total_risk
 from objagg_cli.search.query import Progress, Query
 
-_FLOORS_AFTER, _DETOURS_AFTER = 1.5, 3.0  # efforts
+_FLOORS_AFTER, _DETOURS_AFTER = (
+    3.0,
+    40.0,
+)  # efforts. With several weights to compare, the detours double the time of a label
 
 
 class GroupRules(NamedTuple):
     masks: Masks
     to_go: Floats
     lanes: Lanes
-    ranks: Words
+    ranks: ArcRanks
     length: Floats
     members: Words  # per group, a row that is all ones in its obstacles' lanes
     floors: Words  # for `objagg-plus`, as under `risk`
@@ -146,7 +158,7 @@ class GroupedRiskModel(RiskModel):
         if not graph.groups:
             raise InputError("grouped risks need groups; give the risk model --group NAME=COLUMN,...")
         super().__init__(graph, packing)
-        packing, groups = self.packing, len(graph.groups)
+        packing, groups = self.packed, len(graph.groups)
         members = np.zeros((groups, packing.rows.shape[1]), np.int64)
         for row, columns in zip(members, map(list, graph.groups.values()), strict=True):
             np.bitwise_or.at(row, packing.word[columns], ((1 << packing.lanes.bits) - 1) << packing.shift[columns])
@@ -170,7 +182,7 @@ class GroupedRiskModel(RiskModel):
         return hidden, np.column_stack([*risks, hidden[:, -1]])
 
 
-class GroupBounds(Bounds):
+class GroupBounds(NearFirst):
     """Floors and detours. The race relies on there being one risk."""
 
     rules: GroupRules
@@ -183,12 +195,17 @@ class GroupBounds(Bounds):
         self.tighten(Progress(0, 0, 1.0), math.inf)
 
     def tighten(self, progress: Progress, effort: float) -> None:
+        super().tighten(progress, effort)
+        if not self.is_whole:
+            return
+        self.due = next((due for due in sorted([_FLOORS_AFTER, _DETOURS_AFTER]) if due > effort), None)
         rules, graph, query = self.rules, self.model.graph, self.query
         if effort >= _FLOORS_AFTER and not self.read_every_edge:
             floors = bottlenecks(graph.forward, rules.ranks, rules.lanes, query.start, query.goal, rules.floors)
             self.rules, self.read_every_edge = rules._replace(floors=floors), True
         if effort >= _DETOURS_AFTER and progress.limit < math.inf and rules.step == 0:
-            packing, step = self.model.packing, max(float(progress.limit) / STEPS, 1e-300)
-            ranks = frozen(packing.rows[graph.backward.edge], np.int64)
-            table = detours(graph.backward, ranks, rules.lanes, len(packing.word), rules.to_go, step)
+            packing, step = self.model.packed, max(float(progress.limit) / STEPS, 1e-300)
+            table = detours(
+                graph.backward, self.model.backward_ranks, rules.lanes, len(packing.word), rules.to_go, step
+            )
             self.rules = self.rules._replace(detours=table, step=step)

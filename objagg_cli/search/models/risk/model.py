@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy as shallow_copy
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import (
     WHOLE,
     Floats,
+    Indices,
     Masks,
     Row,
     Words,
@@ -88,13 +90,24 @@ class RiskModel(CostModel):
             obstacles = range(len(graph.columns) - 1)
             graph.check(lambda risks: risks <= 1, "risk {} is outside [0, 1]", len(obstacles))
             packing = pack_entries(len(graph.source), [*map(graph.entries, obstacles)], shared=True)
-        self.packing = packing
-        self.ranks = packing.of_arcs(graph.forward.edge)
+        self.packed = packing
+        self.ranks = packing.ranks_in(self.arc_rows[0])
         self._reversed: RiskModel | None = None
-        tops, words = self.packing.lanes.tops, self.packing.rows.shape[1]
+        tops, words = self.packed.lanes.tops, self.packed.rows.shape[1]
         first_lane = 1 << (tops.bit_length() - 1)
         self.masks = as_masks([*[tops << 1] * words, WHOLE])
         self.truncated_masks = as_masks([(tops - first_lane) << 1, *[tops << 1] * (words - 1), WHOLE])
+
+    @cached_property
+    def packing(self) -> Packing:
+        """With a row for every edge, where in `packed` equal ones may share a row."""
+        packed = self.packed
+        return packed if packed.row_of is None else replace(packed, rows=packed.rows[packed.row_of], row_of=None)
+
+    @cached_property
+    def arc_rows(self) -> tuple[Indices, Indices]:
+        """The row of `packed` of each arc, forwards and backwards."""
+        return self.packed.rows_of(self.graph.forward.edge), self.packed.rows_of(self.graph.backward.edge)
 
     @cached_property
     def rounding(self) -> tuple[float, ...]:
@@ -125,24 +138,25 @@ class RiskModel(CostModel):
         return length_last("risk", names)
 
     def rules(self, goal: int) -> RiskRules:
-        return RiskRules(self.masks, self.to_go(goal), self.packing.lanes, self.ranks, self.graph.forward.length)
+        return RiskRules(self.masks, self.to_go(goal), self.packed.lanes, self.ranks, self.graph.forward.length)
 
     def reversed(self) -> "RiskModel":
         if self._reversed is None:
             self._reversed = turned = shallow_copy(self)
             turned.graph, turned._reversed = self.graph.reversed(), self
-            turned.ranks, turned.backward_ranks = self.backward_ranks, self.ranks
+            turned.ranks, turned.arc_rows = self.backward_ranks, self.arc_rows[::-1]
+            turned.backward_ranks = self.ranks
         return self._reversed
 
     @cached_property
     def backward_ranks(self) -> ArcRanks:
-        return self.packing.of_arcs(self.graph.backward.edge)
+        return self.packed.ranks_in(self.arc_rows[1])
 
     def ceiling(self, max_risk: float) -> int:
-        return self.packing.ceiling(max_risk)
+        return self.packed.ceiling(max_risk)
 
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
-        risks, length = self.packing.unpack(rows), rows[:, -1].view(np.float64)
+        risks, length = self.packed.unpack(rows), rows[:, -1].view(np.float64)
         return np.column_stack([risks, length]), np.column_stack([total_risk(risks), length])
 
 

@@ -24,8 +24,9 @@ from objagg_cli.search.labels.words import (
 from objagg_cli.search.model import sharpen
 from objagg_cli.search.models.packed.detours import Detours
 from objagg_cli.search.models.packed.ranks import CERTAIN, ArcRanks, Lanes, next_lane, weight
-from objagg_cli.search.models.risk.forced import NONE_YET, Forced, lift
+from objagg_cli.search.models.risk.forced import Forced, lift
 from objagg_cli.search.models.risk.model import RiskRules
+from objagg_cli.search.models.risk.slabs import NO_SLABS, Slabs, least_weight
 
 NOTE = 4  # words that describe one lane of a label: its word, its shift, where its weights begin, and its weight
 
@@ -42,7 +43,8 @@ class PlusRules(NamedTuple):
     detours: Detours
     step: float  # the length of one unit of `detours`; 0 until they are known
     notes: Words
-    forced: Forced = NONE_YET
+    forced: Forced = Forced()
+    slabs: Slabs = NO_SLABS
 
     extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
     length_after = RiskRules.length_after  # type: ignore[misc]
@@ -57,12 +59,14 @@ class PlusRules(NamedTuple):
         return max(weight(self.lanes, hidden, words), level) if lifted else level
 
     def sharpen_within(self, hidden: Row, vertex: int, level: int, limit: float) -> int:
-        """And to the ranks that are forced on it."""
+        """And to the ranks that are forced on it. Then weigh what it cannot avoid in the slabs."""
         words, level = len(self.masks) - 1, sharpen(self, hidden, vertex, level)
         room = limit - as_float(hidden[words]) - at(self.to_go, vertex)[0]
-        if self.forced.step > 0 and lift(self.forced, self.lanes, hidden, vertex, room):
-            return max(weight(self.lanes, hidden, words), level)
-        return level
+        lifted = lift(self.forced, self.lanes, hidden, vertex, room)
+        if len(self.slabs.sums):
+            least = least_weight(self.slabs, self.lanes, hidden, words, vertex, room)
+            level, lifted = max(least, level), lifted and holds_floats(self.lanes.weights)
+        return max(weight(self.lanes, hidden, words), level) if lifted else level
 
     def is_dominated_path(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> bool:
         """A closed label wins if it is no longer, and no heavier even after it has taken on the live ranks.
@@ -82,6 +86,7 @@ class PlusRules(NamedTuple):
                 return True
             if not all_live:
                 rivals = present & at_most(at(block, (width - 1) * BLOCK), hidden[width - 1], masks[width - 1])
+                rivals &= at_most(at(block, width * BLOCK), max(total, 0), masks[width - 1])
                 while rivals:
                     if _joint_weight(self, at(block, lowest_bit(rivals)), count) <= total:
                         return True

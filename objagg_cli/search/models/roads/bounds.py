@@ -1,49 +1,52 @@
 """What `objagg-plus` knows about a query of the `roads` model: the unpaved runs that still lie ahead."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from objagg_cli.search.loop.engine import Search
-from objagg_cli.search.loop.order import by_hidden
-from objagg_cli.search.model import Bounds
+from objagg_cli.search.distances import distances_from
+from objagg_cli.search.horizon import NearFirst
+from objagg_cli.search.models.roads.caps import Trip, under_caps
 from objagg_cli.search.models.roads.model import RoadRules, RoadsModel
+from objagg_cli.search.models.roads.runs import bottleneck, runs_through
 from objagg_cli.search.query import Progress, Query
 
-_AFTER = 2.0  # labels expanded per vertex; the backward search takes one or two
-_ONCE_SOLVED = 10  # times as late: the bound saves most before the first solution
-_SHAVED = 1 - 1e-14  # a run that is added up backwards can come out longer in its last bits
+_AFTER, _CAPS_AFTER = 0.5, 1.0  # efforts
+_CAPS = 1.15 ** np.arange(1, 33)  # times the level. Closer ones prune more, and each takes a search of its own
 
 
-class RoadBounds(Bounds):
+class RoadBounds(NearFirst):
     rules: RoadRules
 
     def __init__(self, model: RoadsModel, query: Query) -> None:
         super().__init__(model, query)
         self.model, self.query = model, query
-        self._backward: Search | None = None
+        self._least, self._is_capped = 0.0, "caps" in query.without  # the least M of any route
 
     def prepare(self) -> None:
-        self._search_backward().run(until=1)
-
-    def helpers(self) -> list[Search]:
-        return [self._backward] if self._backward else []
+        self.tighten(Progress(0, 0, math.inf), math.inf)
+        self._find_caps(1.0, 0.0)
 
     def tighten(self, progress: Progress, effort: float) -> None:
-        due = _AFTER if progress.limit == math.inf else _AFTER * _ONCE_SOLVED
-        if self._backward or effort < due:
+        super().tighten(progress, effort)
+        if not self.is_whole:
             return
-        self._backward = self._search_backward()
-        self._backward.run()
-        vertices, rows = self._backward.closed_labels()
-        ahead = np.full((len(self.rules.to_go), 2), np.inf)
-        for column in range(2):
-            np.minimum.at(ahead[:, column], vertices, rows[:, column].view(np.float64))
-        ahead[:, 0] = np.maximum(ahead[:, 0], ahead[self.query.start, 0])
-        self.rules = self.rules._replace(ahead=ahead * _SHAVED)
+        if effort >= _AFTER and not self.read_every_edge:
+            self._find_runs()
+        level = max(self._least, float(np.int64(progress.level).view(np.float64)))
+        if effort >= _CAPS_AFTER and not self._is_capped and 0 < level < math.inf:
+            self._find_caps(level, progress.limit)
 
-    def _search_backward(self) -> Search:
-        """From the goal, over M and C alone, and with no goal of its own."""
-        back = self.model.backward
-        return Search(back, back.runs_alone(), by_hidden(back), replace(self.query, start=self.query.goal, goal=-1))
+    def _find_runs(self) -> None:
+        (forward, backward), start, goal = self.model.unpaved, self.query.start, self.query.goal
+        after = backward.least_runs(goal)
+        self._least = bottleneck(backward.arcs, runs_through(backward, forward.least_runs(start), after), start, goal)
+        self.rules = self.rules._replace(ahead=np.column_stack([np.full(len(after), self._least), after]))
+        self.read_every_edge = True
+
+    def _find_caps(self, level: float, limit: float) -> None:
+        graph, start, goal = self.model.graph, self.query.start, self.query.goal
+        trip = Trip(graph.backward, self.model.backward.run, start, goal, distances_from(graph.forward, start))
+        capped = np.ascontiguousarray(under_caps(trip, level * _CAPS, limit).T)
+        self.rules = self.rules._replace(caps=level * _CAPS[: capped.shape[1]], capped=capped)
+        self._is_capped = self.read_every_edge = True

@@ -11,7 +11,8 @@ from objagg_cli.search.graph import Graph, check_costs, frozen
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Masks, Row, Words, as_float, as_masks, as_word, at
-from objagg_cli.search.model import CostModel
+from objagg_cli.search.model import CostModel, sharpen
+from objagg_cli.search.models.roads.runs import Unpaved
 
 COLUMNS = ("paved", "length")
 
@@ -24,6 +25,8 @@ class RoadRules(NamedTuple):
     length: Floats  # per arc
     run: Floats  # what an arc adds to C: minus infinity if it is paved
     ahead: Floats  # for `objagg-plus`: per vertex, the least M and the least first run of any way to the goal
+    caps: Floats = np.empty(0)  # and some values of M, rising
+    capped: Floats = np.empty((0, 0))  # per vertex, a bound on its distance to the goal within each of those
 
     def extend(self, hidden: Row, arc: int, head: int, child: Row) -> None:
         current = as_word(max(as_float(hidden[1]) + at(self.run, arc)[0], 0.0))
@@ -43,6 +46,15 @@ class RoadRules(NamedTuple):
             return level
         ahead = at(self.ahead, 2 * vertex)
         return max(level, int(as_word(max(ahead[0], as_float(hidden[1]) + ahead[1]))))
+
+    def sharpen_within(self, hidden: Row, vertex: int, level: int, limit: float) -> int:
+        level, caps = sharpen(self, hidden, vertex, level), at(self.caps, 0)
+        for i in range(len(self.caps)):
+            if as_word(caps[i]) >= level:
+                if as_float(hidden[2]) + at(self.capped, vertex * len(self.caps))[i] < limit:
+                    break
+                level = as_word(caps[i]) + 1
+        return level
 
     def close(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> None:
         """Since C can fall, a later label can dominate an earlier one in any order."""
@@ -76,7 +88,7 @@ class RoadsModel(CostModel):
         paved = graph.costs[:, :1]
         check_costs(paved, (paved == 0) | (paved == 1), "paved is {}; expected 1 or 0")
         arcs = graph.forward
-        self._run = frozen(np.where(paved[arcs.edge, 0] == 1, -np.inf, arcs.length), np.float64)
+        self.run = frozen(np.where(paved[arcs.edge, 0] == 1, -np.inf, arcs.length), np.float64)
 
     @cached_property
     def stand_ins(self) -> Floats:
@@ -100,12 +112,18 @@ class RoadsModel(CostModel):
         return [folded.index(name) for name in COLUMNS]
 
     def rules(self, goal: int) -> RoadRules:
-        return RoadRules(self.masks, self.to_go(goal), self.graph.forward.length, self._run, np.empty((0, 2)))
+        return RoadRules(self.masks, self.to_go(goal), self.graph.forward.length, self.run, np.empty((0, 2)))
 
     def runs_alone(self) -> RoadRules:
         """Rules under which L stays zero."""
-        free = frozen(np.zeros(len(self._run)), np.float64)
-        return RoadRules(self.masks, np.zeros(len(self.graph.ids)), free, self._run, np.empty((0, 2)))
+        free = frozen(np.zeros(len(self.run)), np.float64)
+        return RoadRules(self.masks, np.zeros(len(self.graph.ids)), free, self.run, np.empty((0, 2)))
+
+    @cached_property
+    def unpaved(self) -> tuple[Unpaved, Unpaved]:
+        """Forwards and backwards."""
+        graph, is_paved = self.graph, self.graph.costs[:, 0] == 1
+        return Unpaved.of(graph.forward, is_paved), Unpaved.of(graph.backward, is_paved)
 
     @cached_property
     def backward(self) -> "RoadsModel":

@@ -22,7 +22,8 @@ class PairBounds(Bounds):
 
     def __init__(self, model: SumModel, query: Query) -> None:
         super().__init__(model, query)
-        self.graph, self.query, self._costs = model.graph, query, frozen(model.graph.costs, np.float64)
+        self.graph, self.query, self._costs = model.graph, query, model.edge_costs
+        self.due = _AFTER
 
     def prepare(self) -> None:
         self._tree(np.ones(2), towards_goal=True)
@@ -30,7 +31,7 @@ class PairBounds(Bounds):
     def tighten(self, progress: Progress, effort: float) -> None:
         if effort < _AFTER or len(self.rules.weights):
             return
-        start, self.read_every_edge = self.query.start, True
+        start, self.read_every_edge, self.due = self.query.start, True, np.inf
         first, last = (self._tree(weight, towards_goal=True) for weight in np.eye(2))
         spans = np.abs(first[1][start] - last[1][start])
         spans = spans / spans.max() if spans.all() else np.ones(2)

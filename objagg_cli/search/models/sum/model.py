@@ -113,10 +113,15 @@ class SumModel(CostModel):
     name_hidden = name_objectives
 
     @cached_property
+    def edge_costs(self) -> Floats:
+        """The graph's costs, with each edge's side by side."""
+        return frozen(self.graph.costs, np.float64)
+
+    @cached_property
     def _ways(self) -> tuple[Way, Way, Floats]:
         forward = self.graph.forward
         by_first = forward._replace(length=frozen(self._costs[:, 0], np.float64))
-        return Way(by_first, forward), Way(*self._backward), frozen(self.graph.costs, np.float64)
+        return Way(by_first, forward), Way(*self._backward), self.edge_costs
 
     def corridor(self, start: int, goal: int) -> Indices | None:
         if len(self.masks) != 2 or len(self.graph.ids) < NARROWED_FROM or type(self) is not SumModel:

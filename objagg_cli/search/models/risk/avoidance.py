@@ -1,0 +1,205 @@
+"""Per vertex, how much longer the way to the goal gets if it has to keep to edges of a low grade.
+
+A *gauge* gives each row of ranks a *grade* from 0 to 31. The shortest way on from most vertices has the grade 0, and
+only the others have an *entry* for that gauge: a detour per grade. One vector instruction relaxes all of an entry's
+detours, as in `packed.detours`.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numpy.typing import NDArray
+
+from objagg_cli.search.distances import SLACK, distances_from
+from objagg_cli.search.graph import Arcs, Graph
+from objagg_cli.search.jit import inlined, kernel
+from objagg_cli.search.labels import worklist
+from objagg_cli.search.labels.words import Floats, Indices, Words, aligned, at, broadcast, instruction
+from objagg_cli.search.models.packed.detours import GROUP, STEPS, Detours
+
+Grades: TypeAlias = NDArray[np.uint8]
+
+NO_WAY = STEPS + 1  # above every detour
+_SHORT = ir.IntType(16)
+_VECTOR = ir.VectorType(_SHORT, GROUP)
+
+
+class Avoidance(NamedTuple):
+    first: Words  # the entries of v are first[v] to first[v + 1]
+    gauges: Indices  # per entry
+    detours: Detours  # a row per entry, in units of `step` and rounded down: at j, that with no grade above j
+    step: float  # 0 until they are known
+
+
+UNKNOWN = Avoidance(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros((0, GROUP), np.int16), 0.0)
+
+
+class Side(NamedTuple):
+    """The graph in one direction."""
+
+    arcs: Arcs
+    rows: Indices  # per arc, its row of ranks
+    extra: Detours  # and its own detour
+
+
+class Ways:
+    """What the gauges of one query share. Only paths from `start` that are shorter than `limit` count."""
+
+    def __init__(self, graph: Graph, rows: tuple[Indices, Indices], to_go: Floats, start: int, limit: float) -> None:
+        """`rows` has the row of ranks of each arc, forwards and backwards."""
+        self._step = max(float(min(limit - to_go[start], 2 * to_go[start])) / STEPS, 1e-300)
+        self._inside = distances_from(graph.forward, start) + to_go < limit * SLACK
+        inside = np.flatnonzero(self._inside)
+        self._order = inside[np.argsort(to_go[inside])]
+        self._sides = [
+            Side(arcs, each, np.empty(len(each), np.int16))
+            for arcs, each in zip([graph.forward, graph.backward], rows, strict=True)
+        ]
+        self._tree = np.zeros((len(inside), 2), np.int64)
+        for side, sign in zip(self._sides, (1.0, -1.0), strict=True):
+            _own_detours(side, to_go, self._order, sign, (1 - 1e-9) / self._step, self._tree)
+
+    def avoiding(self, grades: Grades) -> Avoidance:
+        """`grades` has a row per gauge."""
+        vertices = len(self._inside)
+        highest, first = np.zeros((len(grades), vertices), np.uint8), np.zeros(vertices + 1, np.int64)
+        _along_tree(self._order, self._tree, grades, highest, first)
+        np.cumsum(first, out=first)
+        found = Avoidance(first, np.empty(first[-1], np.int32), _rows(first[-1]), self._step)
+        table, members = _rows(vertices), np.empty(len(self._order) + 1, np.int64)
+        table[:] = 0
+        table[~self._inside] = NO_WAY
+        forward, backward = self._sides
+        _fill(
+            forward,
+            backward,
+            self._order,
+            grades,
+            highest,
+            table,
+            first.copy(),
+            members,
+            worklist.empty(vertices),
+            found,
+        )
+        return found
+
+
+def _rows(count: int) -> Detours:
+    return aligned(count * GROUP // 4).view(np.int16).reshape(count, GROUP)
+
+
+@kernel
+def _own_detours(side: Side, to_go: Floats, order: Words, sign: float, scale: float, tree: Words) -> None:
+    """Forwards, it also writes to `tree` the head and the row of the first arc of a shortest way on."""
+    first, head, length = at(side.arcs.first, 0), at(side.arcs.head, 0), at(side.arcs.length, 0)
+    for i in range(len(order)):
+        vertex, best = order[i], -1
+        for arc in range(first[vertex], first[vertex + 1]):
+            there = at(to_go, head[arc])[0]
+            steps = (length[arc] + sign * (there - to_go[vertex])) * scale
+            at(side.extra, arc)[0] = int(max(steps, 0.0)) if steps < STEPS else STEPS
+            best = arc if length[arc] + there <= to_go[vertex] else best
+        if sign > 0:
+            tree[i, 0] = head[best] if best >= 0 and to_go[vertex] > 0 else -1
+            tree[i, 1] = at(side.rows, max(best, 0))[0] if best >= 0 else 0
+
+
+@kernel
+def _along_tree(order: Words, tree: Words, grades: Grades, highest: Grades, counts: Words) -> None:
+    """Write the highest grade of each shortest way, and count the entries. A grade that is too low only weakens."""
+    for gauge in range(len(grades)):
+        grade, most = at(grades, gauge * grades.shape[1]), at(highest, gauge * highest.shape[1])
+        for i in range(len(order)):
+            if tree[i, 0] >= 0:
+                most[order[i]] = max(most[tree[i, 0]], grade[tree[i, 1]])
+                counts[order[i] + 1] += most[order[i]] > 0
+
+
+@kernel
+def _fill(
+    forward: Side,
+    backward: Side,
+    order: Words,
+    grades: Grades,
+    highest: Grades,
+    table: Detours,
+    filled: Words,
+    members: Words,
+    slots: Words,
+    found: Avoidance,
+) -> None:
+    """Bellman–Ford per gauge, on the vertices that have an entry for it. `table` has a row for every vertex."""
+    waiting, rows = at(slots, 0), at(table, 0)
+    for gauge in range(len(grades)):
+        grade, most, count = at(grades, gauge * grades.shape[1]), at(highest, gauge * highest.shape[1]), 0
+        for vertex in order:
+            members[count] = vertex
+            count += most[vertex] > 0
+        for i in range(count):
+            for j in range(GROUP):
+                rows[members[i] * GROUP + j] = NO_WAY * (j < most[members[i]])
+        for i in range(count):
+            vertex = members[i]
+            for arc in range(forward.arcs.first[vertex], forward.arcs.first[vertex + 1]):
+                step = at(forward.extra, arc)[0], grade[at(forward.rows, arc)[0]]
+                lower_from(at(rows, vertex * GROUP), at(rows, at(forward.arcs.head, arc)[0] * GROUP), step)
+            worklist.add_if(True, waiting, vertex)
+        while worklist.has_more(waiting):
+            vertex = worklist.take(waiting)
+            for arc in range(backward.arcs.first[vertex], backward.arcs.first[vertex + 1]):
+                tail = at(backward.arcs.head, arc)[0]
+                if most[tail]:
+                    step = at(backward.extra, arc)[0], grade[at(backward.rows, arc)[0]]
+                    worklist.add_if(lower_from(at(rows, tail * GROUP), at(rows, vertex * GROUP), step), waiting, tail)
+        for i in range(count):
+            entry, row = filled[members[i]], at(rows, members[i] * GROUP)
+            filled[members[i]], found.gauges[entry] = entry + 1, gauge
+            for j in range(GROUP):
+                at(found.detours, entry * GROUP)[j], row[j] = row[j], 0
+
+
+@inlined
+def too_long(avoidance: Avoidance, room: float) -> int:
+    """The least detour that is above `room`."""
+    return int(min(max(room / avoidance.step, 0.0), STEPS)) + 1
+
+
+@inlined
+def least_grade(avoidance: Avoidance, entry: int, detour: int) -> int:
+    """A grade that every way reaches whose detour is below this one."""
+    return int(count_from(at(avoidance.detours, entry * GROUP), detour))
+
+
+def _load(builder: Any, row: Any) -> Any:
+    return builder.load(builder.bitcast(row, _VECTOR.as_pointer()), align=2)
+
+
+def _bits(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(GROUP)), ir.IntType(64))
+
+
+@instruction(lambda target, source, _: types.boolean(target, source, types.UniTuple(types.int64, 2)))
+def lower_from(builder: Any, target: Any, source: Any, step: Any) -> Any:
+    """Lower the detours of `target` to those by way of `source`, over an arc with this (detour, grade).
+
+    Returns whether any fell.
+    """
+    extra, grade = (broadcast(builder, builder.trunc(builder.extract_value(step, i), _SHORT), GROUP) for i in range(2))
+    old, onward, longest = _load(builder, target), _load(builder, source), _VECTOR([STEPS] * GROUP)
+    new = builder.add(onward, extra)
+    new = builder.select(builder.icmp_signed("<", new, longest), new, longest)
+    new = builder.select(builder.icmp_signed("<", new, onward), onward, new)  # which keeps NO_WAY
+    new = builder.select(builder.icmp_signed("<", _VECTOR(list(range(GROUP))), grade), old, new)
+    new = builder.select(builder.icmp_signed("<", new, old), new, old)
+    builder.store(new, builder.bitcast(target, _VECTOR.as_pointer()), align=2)
+    return builder.icmp_signed("!=", _bits(builder, builder.icmp_signed("!=", new, old)), ir.IntType(64)(0))
+
+
+@instruction(lambda row, _: types.int64(row, types.int64))
+def count_from(builder: Any, row: Any, least: Any) -> Any:
+    """How many of a group of detours are `least` or more."""
+    least = broadcast(builder, builder.trunc(least, _SHORT), GROUP)
+    return builder.ctpop(_bits(builder, builder.icmp_signed(">=", _load(builder, row), least)))

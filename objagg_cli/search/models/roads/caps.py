@@ -1,0 +1,81 @@
+"""Each vertex's distance to the goal by the ways that keep every unpaved run within a cap."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from objagg_cli.search.distances import SLACK
+from objagg_cli.search.graph import Arcs
+from objagg_cli.search.jit import kernel
+from objagg_cli.search.labels import heap
+from objagg_cli.search.labels.words import Floats, Words, as_float, as_word, at
+
+_LENGTH, _RUN, _LEAST_RUN, _FROM_START, _STATE = range(5)  # per vertex. The first two are of its shortest way so far
+_ENTRY = 3  # words in the queue: a length, a run and a vertex
+
+
+class Trip(NamedTuple):
+    backward: Arcs
+    run: Floats  # what each of those arcs adds to the current run: minus infinity if it is paved
+    start: int
+    goal: int
+    from_start: Floats  # per vertex, its distance
+
+
+def under_caps(trip: Trip, caps: Floats, limit: float) -> Floats:
+    """A row per cap, of bounds that are exact for the routes shorter than `limit` and than any under a lower cap.
+
+    The rows end where a cap no longer lengthens the route.
+    """
+    vertices = len(trip.from_start)
+    rows, state = np.empty((len(caps), vertices)), np.empty((vertices, _STATE))
+    queue = np.empty(_ENTRY * (len(trip.run) + 2), np.int64)
+    for i, cap in enumerate(caps):
+        while not _search(trip, cap * SLACK, limit, state, queue, rows[i]):
+            queue = np.empty(2 * len(queue), np.int64)
+        if rows[i, trip.start] <= trip.from_start[trip.goal] * SLACK:
+            return rows[:i]
+        limit = min(limit, rows[i, trip.start] * SLACK**2)
+    return rows
+
+
+@kernel
+def _search(trip: Trip, cap: float, limit: float, state: Floats, room: Words, distances: Floats) -> bool:
+    """Dijkstra's algorithm, in which a longer way to a vertex goes on too if its run is the shortest there so far.
+
+    Returns False if `room` was too small.
+    """
+    arcs, entry, queue, size = trip.backward, at(room, 0), at(room, _ENTRY), 1
+    for vertex in range(len(distances)):
+        own = at(state, vertex * _STATE)
+        own[_LENGTH] = own[_RUN] = own[_LEAST_RUN] = math.inf
+        own[_FROM_START] = trip.from_start[vertex]
+    queue[0], queue[1], queue[2] = 0, 0, trip.goal
+    state[trip.goal, _LENGTH] = state[trip.goal, _RUN] = 0.0
+    while size:
+        heap.pop(queue, size, entry, 2)
+        size -= 1
+        reached, run, vertex = as_float(entry[0]), as_float(entry[1]), entry[2]
+        if run >= at(state, vertex * _STATE)[_LEAST_RUN]:
+            continue
+        at(state, vertex * _STATE)[_LEAST_RUN] = run
+        begin, end = at(arcs.first, vertex)[0], at(arcs.first, vertex)[1]
+        if (size + end - begin + 1) * _ENTRY > len(room):
+            return False
+        for arc in range(begin, end):
+            head = at(arcs.head, arc)[0]
+            length, current = reached + at(arcs.length, arc)[0], max(run + at(trip.run, arc)[0], 0.0)
+            own = at(state, head * _STATE)
+            is_beaten = (current >= own[_LEAST_RUN]) | ((length >= own[_LENGTH]) & (current >= own[_RUN]))
+            if is_beaten | (current > cap) | (length + own[_FROM_START] > limit):
+                continue
+            if length < own[_LENGTH]:
+                own[_LENGTH], own[_RUN] = length, current
+            entry[0], entry[1], entry[2] = as_word(length), as_word(current), head
+            heap.push(queue, size, entry, 2)
+            size += 1
+    for vertex in range(len(distances)):
+        beyond = limit - trip.from_start[vertex] if limit < math.inf else limit
+        distances[vertex] = min(state[vertex, _LENGTH], beyond)
+    return True
