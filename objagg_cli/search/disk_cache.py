@@ -21,6 +21,12 @@ def cached(dispatcher: D) -> D:
     return dispatcher
 
 
+def cached_by_name(callback: D) -> D:
+    """For a numba `CFunc` whose qualified name has a digest of all that its machine code depends on."""
+    callback._cache = _NamedCache(callback._pyfunc)  # type: ignore[attr-defined]
+    return callback
+
+
 class _ReadOnly(_InTree):  # type: ignore[misc]
     """The last resort, where no folder can be written: what was compiled at installation can still be read."""
 
@@ -83,3 +89,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
                     "set NUMBA_CACHE_DIR to a folder with room that you can write to"
                 )
                 warnings.warn(message, InputWarning, stacklevel=2)
+
+
+class _NamedCache(_Cache):
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """numba's own key has a pickle of the closure, which differs from one process to the next."""
+        return signature, codegen.magic_tuple()

@@ -119,9 +119,9 @@ def _relax(
             nearest = min(nearest, as_word(distance[waiting[i]]))
         radius, step = as_float(nearest), as_float(nearest) - radius
         if limits is not None and limits.goal >= 0 and radius >= limits.reach * distance[limits.goal]:
-            return radius
+            return float(radius)
         if limits is not None and 0 <= limits.vertices <= count:
-            return radius
+            return float(radius)
         now = later = 0
         for i in range(size):
             vertex = waiting[i]

@@ -28,7 +28,7 @@ _INLINE = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 
 
 @cache
-def _source_digest() -> str:
+def source_digest() -> str:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
@@ -39,7 +39,7 @@ def kernel(function: F) -> F:
     numba's cache notices an edit only to the kernel's own file. The cache entry is named after the
     function, so a digest of the whole package in that name covers the helpers too.
     """
-    function.__qualname__ += f"_{_source_digest()}"
+    function.__qualname__ += f"_{source_digest()}"
     dispatcher = cached(numba.njit(nogil=True, **_OPTIONS)(function))
     # numba calls this for arguments that it has no machine code for, and then calls what it returns.
     if compile_for := getattr(dispatcher, "_compile_for_args", None):

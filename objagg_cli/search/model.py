@@ -213,8 +213,8 @@ class CostModel(ABC):
 
     def heading_for(self, to_go: Floats) -> Self:
         """The model with this heuristic, for the rules of one goal."""
-        guided = shallow_copy(self)
-        guided._to_go = to_go
+        guided = object.__new__(type(self))
+        vars(guided).update(vars(self), _to_go=to_go)
         return guided
 
     def covering(self, share: float, query: Query) -> Self:

@@ -32,6 +32,7 @@ def early_bounds(monkeypatch):
     for module in (plus, groups, inspection_bounds, risk_bounds, roads_bounds, sum_bounds):
         for name in [name for name in vars(module) if name.endswith("_AFTER")]:
             monkeypatch.setattr(module, name, 0.4)
+    monkeypatch.setattr(risk_bounds, "_PER_SLAB", 2)
 
 
 def assert_answers(points, expected, eps, stretched):

@@ -16,7 +16,9 @@ from numba.extending import is_jitted
 
 import objagg_cli
 from objagg_cli.library import prepared
+from objagg_cli.search.models.risk import bounds as risk_bounds
 from objagg_cli.search.models.risk.groups import GroupedRiskModel
+from objagg_cli.search.models.roads import bounds as roads_bounds
 from objagg_cli.search.plain.first import Allowance
 from objagg_cli.search.plain.kernels import Interpreter
 from objagg_cli.search.solvers import solve
@@ -37,6 +39,7 @@ def roads(seed):
 MODELS = {
     "risk": lambda seed: prepare("risk", hurtful(seed)),
     "tiny risks": lambda seed: prepare("risk", hurtful(seed, risks=[*RISKS, 1.0, 1e-25, 1e-200])),
+    "many obstacles": lambda seed: prepare("risk", hurtful(seed, 150)),
     "groups": grouped,
     "two sums": lambda seed: prepare("sum", lattice(4, 2, seed)),
     "three sums": lambda seed: prepare("sum", lattice(4, 3, seed)),
@@ -67,7 +70,11 @@ def test_paths_costs_and_counts_are_those_of_the_compiled_search(name, solver, a
     model = MODELS[name](seed)
     options = {"algorithm": algorithm, "eps": eps, "eps_on": ["all"], "max_length": max_length}
     search = partial(solve, model, 0, len(model.graph.ids) - 1, solver, **options)
-    plain, compiled = (front.record(edges=True) | {"search_s": 0} for front in (interpreted(search), search()))
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (risk_bounds, roads_bounds) * (seed % 2):
+            for constant in [constant for constant in vars(module) if constant.endswith("_AFTER")]:
+                patch.setattr(module, constant, 0.2)
+        plain, compiled = (front.record(edges=True) | {"search_s": 0} for front in (interpreted(search), search()))
     assert plain == compiled
 
 

@@ -33,9 +33,9 @@ class Space(NamedTuple):
     far_reserve: int  # the words that `far` must have free for one more step
 
 
-def allocate(vertices: int, degree: int, width: int, key_width: int) -> Space:
+def allocate(vertices: int, degree: int, width: int, key_width: int, *, has_recent: bool = True) -> Space:
     """An empty space for a graph whose largest out-degree is `degree`."""
-    recent = aligned(vertices * BLOCK * width, np.zeros)
+    recent = aligned(vertices * BLOCK * width * has_recent, np.zeros)
     near, labels, solutions = (np.empty(_FIRST_WORDS, np.int64) for _ in range(3))
     reserve = buckets.reserve(degree, key_width)
     far = buckets.empty(np.empty(_FIRST_WORDS + reserve, np.int64))

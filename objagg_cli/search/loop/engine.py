@@ -36,7 +36,8 @@ class Search:
         self.model, self.rules, self.order, self.query = model, rules, order, query
         self._widths = len(rules.masks), len(order.key_masks)
         self.graph, self.goal = (model.ended, len(model.graph.ids)) if model.ended else (model.graph, query.goal)
-        self.space = allocate(len(self.graph.ids), self.graph.degree, *self._widths)
+        has_recent = not hasattr(rules, "keeps_own_recent")
+        self.space = allocate(len(self.graph.ids), self.graph.degree, *self._widths, has_recent=has_recent)
         self.limit = math.nextafter(query.max_length * (1 + BUDGET_ROUNDING), math.inf)  # can be lowered at any time
         ceiling = LARGEST if query.max_risk >= 1 else model.ceiling(query.max_risk * (1 + BUDGET_ROUNDING))
         self.space.counts[CEILING] = ceiling

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from objagg_cli.search.labels import words
 from objagg_cli.search.labels.words import BLOCK, Masks
 from objagg_cli.search.models.packed import detours
+from objagg_cli.search.models.risk import avoidance
 
 _WORD, _FLOAT = struct.Struct("q"), struct.Struct("d")
 
@@ -89,6 +90,14 @@ def _lower(target: Pointer, source: Pointer, extra: int) -> bool:
     return fell
 
 
+def _lower_from(target: Pointer, source: Pointer, step: tuple[int, int]) -> bool:
+    old, onward = (row.next(detours.GROUP)[step[1] :] for row in (target, source))
+    new = np.maximum(np.minimum(onward + step[0], detours.STEPS), onward)
+    fell = bool((new < old).any())
+    np.minimum(old, new, out=old)
+    return fell
+
+
 def _in_one_type(choose: Callable[..., Any]) -> Callable[..., Any]:
     """Of a float and an integer, numba's `min` and `max` give a float. The bits of the two differ."""
     return lambda *numbers: float(choose(numbers)) if any(isinstance(n, float) for n in numbers) else choose(numbers)
@@ -110,4 +119,6 @@ INSTRUCTIONS: dict[Any, Callable[..., Any]] = {
     words.at_least: _at_least,
     words.copy: _copy,
     detours.lower: _lower,
+    avoidance.lower_from: _lower_from,
+    avoidance.count_from: lambda row, least: int((row.next(detours.GROUP) >= least).sum()),
 }

@@ -1,11 +1,14 @@
 """The rules of objagg-plus, which small graphs would not reach if each waited for the search to grow."""
 
+import random
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.search import horizon
 from objagg_cli.search.loop import plus
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.models.risk import bounds as risk_bounds
@@ -15,17 +18,21 @@ from tests import oracle
 from tests.conftest import ROOT
 from tests.graphs import hurtful, lattice, prepare, queries
 
-RULES = ["floors", "detours", "race"]
+RULES = ["floors", "detours", "race", "forced", "slabs"]
 efforts = st.sampled_from([0, 0, 0, 0.5, 2])
-schedules = st.tuples(efforts, efforts, efforts)
+schedules = st.tuples(*[efforts] * 5, st.integers(1, 3), st.sampled_from([1.0, 3.0]))
 
 
 def solve_early(schedule, *arguments, **options):
+    """The schedule is when each of RULES starts, then the obstacles in a slab, and the horizon's reach."""
+    floors, detours, race, forced, slabs, per_slab, reach = *schedule, *(0, 0, 2, 3.0)[len(schedule) - 3 :]
     with pytest.MonkeyPatch.context() as patch:
-        for name, effort in zip(["_FLOORS_AFTER", "_DETOURS_AFTER"], schedule, strict=False):
-            patch.setattr(risk_bounds, name, effort)
-        patch.setattr(plus, "_RACE_AFTER", schedule[2])
-        patch.setattr(sum_bounds, "_AFTER", schedule[0] or 1e-9)
+        for name, effort in {"FLOORS": floors, "DETOURS": detours, "FORCED": forced, "SLABS": slabs}.items():
+            patch.setattr(risk_bounds, f"_{name}_AFTER", effort)
+        patch.setattr(risk_bounds, "_PER_SLAB", per_slab)
+        patch.setattr(horizon, "REACH", reach)
+        patch.setattr(plus, "_RACE_AFTER", race)
+        patch.setattr(sum_bounds, "_AFTER", floors or 1e-9)
         return solve(*arguments, "objagg-plus", **options)
 
 
@@ -35,6 +42,20 @@ def test_the_front_is_the_oracles_on_graphs_built_to_hurt(seed, obstacles, sched
     edges = hurtful(seed, obstacles)
     found = solve_early(schedule, prepare("risk", edges), 0, 5, without=without)
     assert oracle.recost("risk", edges, found) == oracle.front("risk", edges, 0, 5)
+
+
+@given(st.integers(0, 2**32), schedules)
+@settings(max_examples=60)
+def test_obstacles_with_more_ranks_than_there_are_grades(seed, schedule):
+    draw = random.Random(seed)
+    edges = [
+        (a, b, (*(draw.random() * (a // 21 == i or draw.random() < 0.05) / length for i in range(4)), length))
+        for a, b, (length,) in lattice(9, 1, seed)
+    ]
+    model = prepare("risk", edges)
+    assert model.packing.lanes.bits > 5
+    found, expected = solve_early(schedule, model, 0, 80), solve(model, 0, 80, "objagg")
+    np.testing.assert_allclose(found.costs, expected.costs, rtol=1e-12)
 
 
 @pytest.mark.parametrize(("model", "widths"), [("risk", [1, 2, 4]), ("sum", [2])])
@@ -95,8 +116,9 @@ def test_a_roadmap_gives_objaggs_front_in_both_directions(cluttered):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_each_rule_saves_labels_on_its_own(cluttered, rule):
+def test_each_rule_saves_labels_on_its_own(cluttered, rule, monkeypatch):
     model, pairs = cluttered
+    monkeypatch.setattr(risk_bounds, "_PER_SLAB", 3)
 
     def labels(without):
         return sum(solve(model, start, goal, without=without).expanded for start, goal in pairs)

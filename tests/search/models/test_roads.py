@@ -63,12 +63,13 @@ def country(seed):
     seed=st.integers(0, 2**32),
     goal=st.sampled_from([5, 5, 5, 0, 7]),
     eps=st.sampled_from([0, 0, 0.25]),
-    after=st.sampled_from([1e-9, 1]),
+    after=st.sampled_from([0, 1e-9, 1]),
 )
 def test_the_front_is_the_oracles(solver, seed, goal, eps, after):
     edges = country(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(roads_bounds, "_AFTER", after)
+        patch.setattr(roads_bounds, "_CAPS_AFTER", after)
         points = recost(edges, solve(prepare("roads", edges, 8), 0, goal, solver, eps=eps))
     expected = brute_force(edges, 0, goal)
     assert all(any(m <= most and x <= length * (1 + eps) for m, x in points) for most, length in expected)
@@ -100,10 +101,29 @@ def test_the_bound_on_runs_saves_labels_and_keeps_the_front():
     edges = [(a, b, (int(kind == 1), length + a % 7 / 7)) for a, b, (kind, length) in lattice(60, 2, 3)]
     model = prepare("roads", edges)
     pairs = [(0, 3599), (59, 3540), (3599, 0), (3540, 59)]
-    plain, bounded = ([solve(model, *pair, solver) for pair in pairs] for solver in ("objagg", "objagg-plus"))
-    for a, b in zip(plain, bounded, strict=True):
+    plain, bounded, capped = (
+        [solve(model, *pair, solver, without=without) for pair in pairs]
+        for solver, without in [("objagg", []), ("objagg-plus", ["caps"]), ("objagg-plus", [])]
+    )
+    for a, b, c in zip(plain, bounded, capped, strict=True):
         assert b.costs == pytest.approx(a.costs, rel=1e-12)
-    assert sum(front.expanded for front in bounded) < sum(front.expanded for front in plain)
+        assert c.costs == pytest.approx(a.costs, rel=1e-12)
+    labels = [sum(front.expanded for front in fronts) for fronts in (capped, bounded, plain)]
+    assert labels[0] < labels[1] < labels[2]
+
+
+@given(seed=st.integers(0, 2**32), algorithm=st.sampled_from(["namoa-dr", "apex"]), most=st.sampled_from([None, 9.0]))
+def test_caps_keep_the_front_of_a_grid_with_rounded_sums(seed, algorithm, most):
+    draw = random.Random(seed)
+    edges = [
+        (a, b, (int(kind < 3), length / 10)) for a, b, (kind, length) in lattice(12, 2, seed) if draw.random() < 0.9
+    ]
+    model, ends = prepare("roads", edges, 144), (draw.randrange(24), draw.randrange(120, 144))
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("_AFTER", "_CAPS_AFTER"):
+            patch.setattr(roads_bounds, name, draw.choice([0, 0.5]))
+        found = solve(model, *ends, algorithm=algorithm, max_length=most)
+    assert found.costs == pytest.approx(solve(model, *ends, "objagg", max_length=most).costs, rel=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,8 @@ class Ways:
 
     def __init__(self, graph: Graph, rows: tuple[Indices, Indices], to_go: Floats, start: int, limit: float) -> None:
         """`rows` has the row of ranks of each arc, forwards and backwards."""
-        self._step = max(float(min(limit - to_go[start], 2 * to_go[start])) / STEPS, 1e-300)
+        shortest = float(to_go[start]) if to_go[start] < np.inf else 0.0
+        self._step = max(min(limit - shortest, 2 * shortest) / STEPS, 1e-300)
         self._inside = distances_from(graph.forward, start) + to_go < limit * SLACK
         inside = np.flatnonzero(self._inside)
         self._order = inside[np.argsort(to_go[inside])]

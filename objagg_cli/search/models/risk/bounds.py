@@ -1,6 +1,7 @@
 """When `objagg-plus` computes each bound of the `risk` model: once the search has cost about as much as the bound."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class RiskBounds(NearFirst):
     def __init__(self, model: RiskModel, query: Query) -> None:
         super().__init__(model, query)
         self.model, self.query = model, query
-        rules, obstacles = self.rules[: len(RiskRules._fields)], len(model.packed.word)
+        rules, obstacles = cast(RiskRules, self.rules), len(model.packed.word)
         self.rules = PlusRules(
             *rules,
             floors=np.zeros(len(model.masks) - 1, np.int64),

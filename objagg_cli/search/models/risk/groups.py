@@ -40,10 +40,7 @@ from objagg_cli.search.models.risk.floors import bottlenecks
 from objagg_cli.search.models.risk.model import RiskModel, RiskRules, total_risk
 from objagg_cli.search.query import Progress, Query
 
-_FLOORS_AFTER, _DETOURS_AFTER = (
-    3.0,
-    40.0,
-)  # efforts. With several weights to compare, the detours double the time of a label
+_FLOORS_AFTER, _DETOURS_AFTER = 3.0, 40.0  # efforts. Here the detours double the time of a label
 
 
 class GroupRules(NamedTuple):
@@ -58,8 +55,8 @@ class GroupRules(NamedTuple):
     step: float
     notes: Words  # room for two rows of ranks and a weight per group
 
-    length_after = RiskRules.length_after  # type: ignore[misc]
-    extend, bound, meet = RiskRules.extend, RiskRules.bound, RiskRules.meet  # type: ignore[misc]
+    extend, length_after = RiskRules.extend, RiskRules.length_after  # type: ignore[misc]
+    bound, meet = RiskRules.bound, RiskRules.meet  # type: ignore[misc]
 
     def aggregate(self, hidden: Row, costs: Row) -> None:
         for group in range(len(self.members)):

@@ -26,13 +26,13 @@ from objagg_cli.search.models.packed.detours import Detours
 from objagg_cli.search.models.packed.ranks import CERTAIN, ArcRanks, Lanes, next_lane, weight
 from objagg_cli.search.models.risk.forced import Forced, lift
 from objagg_cli.search.models.risk.model import RiskRules
-from objagg_cli.search.models.risk.slabs import NO_SLABS, Slabs, least_weight
+from objagg_cli.search.models.risk.slabs import NO_SLABS, Slabs, least_weight, no_slabs
 
 NOTE = 4  # words that describe one lane of a label: its word, its shift, where its weights begin, and its weight
 
 
 class PlusRules(NamedTuple):
-    """RiskRules with floors and detours. A closed row is the hidden costs, then their weight."""
+    """RiskRules with floors, detours, forced ranks and slabs. A closed row is the hidden costs, then their weight."""
 
     masks: Masks
     to_go: Floats
@@ -47,8 +47,7 @@ class PlusRules(NamedTuple):
     slabs: Slabs = NO_SLABS
 
     extend, bound, aggregate = RiskRules.extend, RiskRules.bound, RiskRules.aggregate  # type: ignore[misc]
-    length_after = RiskRules.length_after  # type: ignore[misc]
-    meet, may_stand_for = RiskRules.meet, RiskRules.may_stand_for  # type: ignore[misc]
+    meet, may_stand_for, length_after = RiskRules.meet, RiskRules.may_stand_for, RiskRules.length_after  # type: ignore[misc]
 
     def sharpen(self, hidden: Row, vertex: int, level: int) -> int:
         """Lift the label to the floors."""
@@ -145,4 +144,4 @@ class BoundedRules(PlusRules):
         cls, masks: Masks, to_go: Floats, lanes: Lanes, ranks: Words, length: Floats, floors: Words,
         detours: Detours, step: float, ways: Any, known: int, notes: Words,
     ) -> PlusRules:  # fmt: skip
-        return PlusRules(masks, to_go, lanes, ranks, length, floors, detours, step, notes)
+        return PlusRules(masks, to_go, lanes, ranks, length, floors, detours, step, notes, Forced(), no_slabs(lanes))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from objagg_cli.search.jit import inlined, kernel
-from objagg_cli.search.labels.words import Floats, Row, Words, at, bits_of, lane_max
+from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at, bits_of, lane_max
 from objagg_cli.search.models.packed.detours import GROUP
 from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, Packing, Weights, next_lane
 from objagg_cli.search.models.risk.avoidance import UNKNOWN, Avoidance, Ways, least_grade, too_long
@@ -33,7 +33,7 @@ def no_slabs(lanes: Lanes) -> Slabs:
     return NO_SLABS._replace(weights=np.zeros((0, GROUP), kind), sums=np.zeros(0, kind))
 
 
-def slabs_of(ways: Ways, packing: Packing, floors: Words, rows: Words, places: Floats, count: int) -> Slabs:
+def slabs_of(ways: Ways, packing: Packing, floors: Words, rows: Indices, places: Floats, count: int) -> Slabs:
     """`rows` are those of some arcs, and `places` their distances to the goal as shares of the start's.
 
     The slabs and their grades are chosen from those. Any choice gives a true bound.

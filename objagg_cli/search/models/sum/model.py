@@ -78,6 +78,9 @@ class PairRules(NamedTuple):
     def close(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> None:
         at(self.state, 3 * vertex)[2] = hidden[1]
 
+    def keeps_own_recent(self) -> None:
+        """Its presence spares the search the table of recent labels."""
+
     def is_outdone(self, rows: Words, vertex: int, hidden: Row) -> bool:
         state = at(self.state, 3 * vertex)
         return bool((hidden[1] >= state[2]) | ((hidden[0] >= state[0]) & (hidden[1] >= state[1])))

@@ -3,6 +3,7 @@
 The loop itself is then the same for all users' models of one width, and comes from the disk cache.
 """
 
+import hashlib
 import inspect
 import re
 import warnings
@@ -13,14 +14,17 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import literal_unroll, types
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic, overload
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from objagg_cli.errors import InputError
+from objagg_cli.search.disk_cache import cached_by_name
+from objagg_cli.search.jit import source_digest
 from objagg_cli.search.labels.words import Floats, as_float, as_word
 from objagg_cli.search.models.user.definition import Function, place_of, plain
 from objagg_cli.search.models.user.layout import INFINITE
-from objagg_cli.search.models.user.snapshot import fingerprint, rebuilt
+from objagg_cli.search.models.user.snapshot import fingerprint, lasting_text, rebuilt
 
 FAILED, DONE, BARRED = range(3)  # how a call ends
 _WORST = 1e308  # the key of a maximised solution cost of 0; infinity would bar the path
@@ -81,10 +85,17 @@ def _store_for(values: Any, row: Any, places: Any) -> Any:
     return number if isinstance(values, types.Number) else mixed if isinstance(values, types.Tuple) else alike
 
 
-def _jitted(function: Function) -> Any:
+def _named(function: Any, digest: str) -> Any:
+    """Machine code is linked by name, and code from disk must not meet other code under the same one."""
+    function.__qualname__ += f"_{digest}"
+    function.__module__ = __name__  # which loading imports
+    return function
+
+
+def _jitted(function: Function, digest: str) -> Any:
     """A function for numba, in which the helpers that it calls are compiled too."""
     options = {"error_model": "numpy", "boundscheck": True, "forceinline": True}
-    return rebuilt(function, lambda value: value, lambda twin: numba.njit(twin, **options))
+    return rebuilt(function, lambda value: value, lambda twin: numba.njit(_named(twin, digest), **options))
 
 
 def room_for(parameters: list[float], hidden: int, columns: int) -> Floats:
@@ -102,11 +113,15 @@ def adapt(
     """
     key = fingerprint(function), inputs, columns, outputs, coding
     if key not in _compiled:
-        _compiled[key] = _compile(function, inputs, columns, outputs, coding or Coding())
+        text = lasting_text((key, source_digest(), np.__version__))
+        digest = hashlib.sha256(text.encode()).hexdigest()[:32] if text else ""
+        _compiled[key] = _compile(function, inputs, columns, outputs, coding or Coding(), digest)
     return _compiled[key]
 
 
-def _adapter(jitted: Any, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding) -> Any:
+def _adapter(
+    jitted: Any, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding, digest: str
+) -> Any:
     """Everything that it reads from here is a constant to the compiler, which drops what a model does not use."""
     count, results, taken, first = len(inputs), len(outputs), len(coding.takes), coding.parameters
     sources, places, takes = np.array(inputs), np.array(outputs), np.array([*coding.takes, 0])
@@ -121,7 +136,7 @@ def _adapter(jitted: Any, inputs: tuple[int, ...], columns: int, outputs: tuple[
         (False, True): lambda hidden, data, values: jitted(hidden, *to_fixed_tuple(values, taken)),
         (False, False): lambda hidden, data, values: jitted(hidden),
     }[columns > 0, taken > 0]
-    call = numba.njit(apply, forceinline=True)
+    call = numba.njit(_named(apply, digest), forceinline=True)
 
     def adapter(hidden: Any, data: Any, result: Any, room: Any) -> int:
         given = numba.carray(room, first + count + columns + taken)[first:]
@@ -155,20 +170,26 @@ def _adapter(jitted: Any, inputs: tuple[int, ...], columns: int, outputs: tuple[
             return BARRED
         return DONE if proper else FAILED
 
-    return adapter
+    return _named(adapter, digest)
 
 
 def _compile(
-    function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding
+    function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding, digest: str
 ) -> Any:
-    jitted, given = _jitted(function), [_ARRAY] * (2 if columns else 1) + [types.float64] * len(coding.takes)
+    """With a `digest`, the machine code is kept on disk under that name."""
+    jitted, given = _jitted(function, digest), [_ARRAY] * (2 if columns else 1) + [types.float64] * len(coding.takes)
     omitted = list(inspect.signature(jitted.py_func).parameters.values())[len(given) :]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", numba.NumbaWarning)
-            jitted.compile((*given, *(types.Omitted(argument.default) for argument in omitted)))
-            adapter = _adapter(jitted, inputs, columns, outputs, coding)
-            return numba.cfunc(types.int64(*[_FLOATS] * 4), error_model="numpy")(adapter)
+            adapter, signature = _adapter(jitted, inputs, columns, outputs, coding, digest), types.int64(*[_FLOATS] * 4)
+            callback = CFunc(adapter, (signature.args, signature.return_type), {}, {"error_model": "numpy"})
+            try:
+                (cached_by_name(callback) if digest else callback).compile()
+            except Exception:  # the function on its own fails with a plainer message
+                jitted.compile((*given, *(types.Omitted(argument.default) for argument in omitted)))
+                raise
+            return callback
     except Exception as error:
         lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
         cause = " ".join([line for line in lines if line and not line.startswith(("Failed in", "File "))][:2])

@@ -7,6 +7,7 @@ and machine code is used again only for a function that reads the same values.
 import builtins
 import dis
 import hashlib
+import math
 import sys
 import sysconfig
 from collections import namedtuple
@@ -136,3 +137,24 @@ def fingerprint(function: Any) -> tuple[tuple[str, Hashable], ...]:
 
     plain = getattr(function, "py_func", function)
     return tuple(visit(plain.__name__, plain, plain.__code__))
+
+
+def lasting_text(mark: Any) -> str | None:
+    """A text for a fingerprint, or a part of one, that means the same in another process. None if there is none."""
+    if isinstance(mark, CodeType):
+        shape = mark.co_argcount, mark.co_flags, mark.co_names, mark.co_varnames, mark.co_freevars, mark.co_cellvars
+        kinds = tuple(type(constant).__name__ for constant in mark.co_consts)
+        body = mark.co_code, mark.co_exceptiontable, mark.co_consts
+        return None if mark.co_kwonlyargcount else lasting_text((shape, kinds, body))
+    if isinstance(mark, tuple):
+        texts = [lasting_text(part) for part in mark]
+        return None if None in texts else repr(texts)
+    if type(mark) in (bool, int, float, complex, str, bytes, type(None)) or isinstance(mark, np.dtype):
+        return repr(mark)
+    if isinstance(mark, ModuleType):
+        return f"module {mark.__name__}" if mark.__name__.partition(".")[0] in ("math", "cmath", "numpy") else None
+    if isinstance(mark, type):  # that of a value, or a value itself
+        return f"{mark.__module__}.{mark.__qualname__}" if mark.__module__.partition(".")[0] in _LIBRARIES else None
+    name = getattr(mark, "__name__", "")
+    homes = [home.__name__ for home in (builtins, math, np) if getattr(home, name, None) is mark]
+    return f"{homes[0]}.{name}" if homes else None
