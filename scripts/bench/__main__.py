@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads
+from bench import charging, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads, scaling
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -13,10 +13,12 @@ PARTS = {
     "charging": charging.charging,
     "sums": peers.sums,
     "pairs": pairs.pairs,
+    "triples": pairs.triples,
     "overheads": overheads.overheads,
+    "gains": plus.gains,
     "tail": plus.tail,
     "rules": plus.rules,
-    "scaling": plus.scaling,
+    "scaling": scaling.scaling,
     "rough": plus.rough,
     "bound": risk.bound,
     "lazy": lazy.lazy,
@@ -40,13 +42,16 @@ def main() -> None:
     parser.add_argument("--mohs", type=Path, help="Han Zhang's built C++, mohs: for sums")
     parser.add_argument("--iris", type=Path, help="IRIS's built search_graph: for its rows of inspection")
     parser.add_argument("--boa", type=Path, help="Ahmadi's built C++, roadhog: for pairs")
+    parser.add_argument("--tmda", type=Path, help="Maristany's built C++, labelSettingMosp.o: for triples")
+    parser.add_argument("--plot", type=Path, help="a picture file for the figure of scaling")
     data = os.environ.get("OBJAGG_DATA", ROOT.parent / "shared/data")
     parser.add_argument("--data", type=Path, default=data, help="the reference data: for tail, rules and the peers")
     arguments = parser.parse_args()
-    inputs = Inputs(arguments.data.resolve(), arguments.peer, arguments.mohs, arguments.iris, arguments.boa)
+    programs = arguments.peer, arguments.mohs, arguments.iris, arguments.boa, arguments.tmda
+    inputs = Inputs(arguments.data.resolve(), *programs, plot=arguments.plot)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
-    needs |= {"inspection": found, "pairs": inputs.boa}
+    needs |= {"inspection": found, "pairs": inputs.boa, "triples": inputs.tmda}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [

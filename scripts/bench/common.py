@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
 from time import perf_counter
 from typing import Any, TypeVar
+
+import numpy as np
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
@@ -33,6 +36,8 @@ class Inputs:
     mohs: Path | None
     iris: Path | None = None
     boa: Path | None = None
+    tmda: Path | None = None
+    plot: Path | None = None  # where `scaling` draws its figure
 
     def folder(self, name: str) -> Path:
         if not (self.data / name).is_dir():
@@ -77,6 +82,20 @@ def seconds_of(action: Callable[[], object]) -> float:
 
 def time_of(front: Front) -> str:
     return duration(front.search_s) if front.status == "solved" else f"> {duration(front.search_s)}"
+
+
+def compared(runs: Sequence[Sequence[Front]]) -> list[str]:
+    """Of the second run's gain over the first in each pair: the geometric mean, the least and the most."""
+    for plain, plus in runs:
+        if plus.status != "solved":
+            raise RuntimeError(f"{plus.solver} was cut off, so it has no time to compare")
+        if plain.status == "solved" and not (
+            plain.costs.shape == plus.costs.shape and np.allclose(plain.costs, plus.costs, rtol=1e-12, atol=0)
+        ):
+            raise RuntimeError("the two solvers gave different fronts")
+    ratios = [plain.search_s / plus.search_s for plain, plus in runs]
+    bound = "" if all(plain.status == "solved" for plain, _ in runs) else "≥ "
+    return [bound + times(geometric_mean(ratios)), times(min(ratios)), bound + times(max(ratios))]
 
 
 def megabytes(count: float) -> str:

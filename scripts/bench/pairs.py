@@ -1,6 +1,7 @@
-"""Two added costs on a real road network, beside BOA*enh, which runs as a black box and reports its own time."""
+"""Added costs beside BOA*enh and T-MDA, which run as black boxes and report their own times."""
 
 import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -56,3 +57,38 @@ def pairs(inputs: Inputs) -> None:
                 times(geometric_mean(theirs[0] / whole.search_s for theirs, _, whole in runs)),
                 f"{sum(theirs[1] == len(ours.costs) for theirs, ours, _ in runs)} of {len(runs)}",
             )
+
+
+def _tmda(program: Path, graph: Path, start: int, goal: int) -> tuple[float, int]:
+    """The seconds of its search, which leave out its heuristics, and its number of paths."""
+    done = subprocess.run(
+        list(map(str, [program, graph, start, goal, "MDA"])), capture_output=True, text=True, check=True
+    )
+    fields = done.stdout.strip().split(";")
+    return float(fields[7]), int(fields[6])
+
+
+def triples(inputs: Inputs) -> None:
+    if inputs.tmda is None:
+        raise InputError("this part needs --tmda with the path of the built program")
+    header("Grids with three added costs", ["grid", "paths", "T-MDA", "`objagg-plus`", "gain", "as many paths"])
+    for side in (30, 40, 50):
+        with TemporaryDirectory() as folder:
+            make = [sys.executable, inputs.folder("grid") / "make_grid.py", side, 3, 1, folder]
+            subprocess.run(list(map(str, make)), check=True)
+            model, query = read_model(sorted(Path(folder).glob("cost_*.gr")), "sum"), (0, side * side - 1)
+            graph, path = model.graph, Path(folder, "all.gr")
+            edges = zip(graph.source.tolist(), graph.target.tolist(), *graph.costs.astype(int).T.tolist(), strict=True)
+            lines = [f"p sp {len(graph.ids)} {len(graph.source)}", *("a {} {} {} {} {}".format(*e) for e in edges)]
+            path.write_text("\n".join([*lines, ""]))
+            seconds, paths = typical(partial(_tmda, inputs.tmda.resolve(), path, *query), lambda run: run[0])
+        ours = timed(model, query, "objagg-plus", 60)
+        same = "yes" if paths == len(ours.costs) else "no"
+        row(
+            f"{side} × {side}",
+            len(ours.costs),
+            duration(seconds),
+            duration(ours.search_s),
+            times(seconds / ours.search_s),
+            same,
+        )

@@ -1,8 +1,22 @@
-"""`objagg-plus` on its own: its worst queries, what each rule buys, and how far it scales."""
+"""`objagg-plus` on its own: its worst queries, what each rule buys, and what it gains over `objagg`."""
 
 import numpy as np
 
-from bench.common import ROOT, Inputs, Workload, bundled, forget_peak, header, megabytes, once, resident, row, time_of
+from bench.common import (
+    ROOT,
+    Inputs,
+    Workload,
+    bundled,
+    compared,
+    forget_peak,
+    header,
+    megabytes,
+    once,
+    resident,
+    row,
+    time_of,
+    timed,
+)
 from objagg_cli.formats.lists import read_positions
 from objagg_cli.formats.yaml_file import read_document
 from objagg_cli.search.front import Front
@@ -11,7 +25,8 @@ from objagg_cli.units import duration, figure
 from objagg_cli.worlds.planning.queries import Queries
 
 _PLUS = "objagg-plus"
-_RULES = ["floors", "detours", "race"]
+_RULES = ["floors", "detours", "forced", "race"]
+_GAINS_S = 20
 _PAIRS, _SEED = 500, 2026
 
 
@@ -88,16 +103,17 @@ def rough(inputs: Inputs) -> None:
         )
 
 
-def scaling(_: Inputs) -> None:
-    names = ["vertices", "obstacles", "ε", "solved", "median", "worst", "most for labels", "peak of the process"]
-    header("Generated scenes, with 10 s a query", names)
-    for vertices in (5000, 50_000):
-        for obstacles in (12, 25, 50, 120):
-            scene = f"environment.generate.obstacles={obstacles}"
-            workload = bundled("scaling", "sweep={}", scene, f"roadmap.vertices={vertices}", "queries.count=9")
-            for eps in (0, 0.05):
-                forget_peak()
-                fronts = _answers(workload, 10, eps)
-                memory = megabytes(max(front.search_bytes for front in fronts)), megabytes(resident("VmHWM"))
-                spread = _quantile(fronts, 0.5), _quantile(fronts, 1)
-                row(f"{vertices:,}", obstacles, eps, _solved(fronts), *spread, *memory)
+def gains(_: Inputs) -> None:
+    names = ["config", "`objagg` solves", "`objagg-plus` solves", "gain: mean", "least", "most"]
+    header(f"`objagg-plus` over `objagg`, with {_GAINS_S} s a query", names)
+    finer = "roadmap={vertices: 5000, degree: 32}", "shadows.count=30"
+    for name, changes in [
+        ("`arm`, its own task", ["arm"]),
+        ("`arm`, with 9 more queries", ["arm", "queries.count=9"]),
+        ("`groups`", ["groups"]),
+        ("`groups`, 5,000 vertices and 30 shadows", ["groups", *finer]),
+        ("`roads`", ["roads"]),
+    ]:
+        model, queries = bundled(*changes)
+        runs = [[timed(model, query, solver, _GAINS_S) for solver in ("objagg", _PLUS)] for query in queries]
+        row(name, *(_solved(list(fronts)) for fronts in zip(*runs, strict=True)), *compared(runs))

@@ -10,7 +10,7 @@ from time import perf_counter, process_time
 
 import numpy as np
 
-from bench.common import Inputs, header, megabytes, once, resident, row, time_of, times
+from bench.common import Inputs, compared, header, megabytes, once, resident, row, time_of, times
 from objagg_cli.errors import InputWarning
 from objagg_cli.formats.maps.chains import contract
 from objagg_cli.formats.maps.read import read_map
@@ -36,9 +36,11 @@ def _measure(path: Path) -> list[str]:
     queries = Queries(count=5).choose(model.graph, network.places, np.random.default_rng(1))
     for solver in _SOLVERS:
         warm_up(model, solver)
-        fronts = sorted((once(model, query, solver, 20) for query in queries), key=lambda front: front.search_s)
+    runs = [[once(model, query, solver, 20) for solver in _SOLVERS] for query in queries]
+    for fronts in (sorted(each, key=lambda front: front.search_s) for each in zip(*runs, strict=True)):
         cells.append(f"{time_of(fronts[2])}, {time_of(fronts[-1])}")
-    return [*cells, f"{median(len(front.costs) for front in fronts):g}", megabytes(resident("VmHWM"))]
+    paths = median(len(plus.costs) for _, plus in runs)
+    return [*cells, compared(runs)[0], f"{paths:g}", megabytes(resident("VmHWM"))]
 
 
 def roads(_: Inputs) -> None:
@@ -49,6 +51,7 @@ def roads(_: Inputs) -> None:
         "load",
         "peak",
         *(f"`{s}`: median, worst" for s in _SOLVERS),
+        "gain",
         "paths",
         "peak with search",
     ]

@@ -17,11 +17,11 @@ def model(toll, step):
         return math.sqrt(x) + table[0]
     def extend(hidden, edge):
         return hidden[0] + helper(edge[0]) {operator} step, hidden[1] + edge[1]
-    return objagg_cli.Model(start=(0, 0), extend=extend, aggregate=lambda hidden: (hidden[0], hidden[1]), can_improve=False)
+    return objagg_cli.Model(start=(0, 0), extend=extend, aggregate=lambda h: (h[0], h[1]), can_improve=False)
 
 models = [model(*values) for values in json.loads(sys.argv[1])]
 fronts = [objagg_cli.solve([("a", "b", (4, 1))], "a", "b", model=each).costs[0, 0] for each in models]
-print(json.dumps([fronts, [each.cache_hits for each in compiled._compiled.values() if each is not None]]))
+print(json.dumps([fronts, [each.cache_hits for each in compiled._compiled.values()]]))
 """
 
 
