@@ -6,6 +6,7 @@ from objagg_cli.search.distances import distances_near
 from objagg_cli.search.model import Bounds, CostModel
 from objagg_cli.search.query import Progress, Query
 
+HORIZON = "horizon"  # what `without` calls this, and `CostModel.blind`
 REACH = 3.0  # times the start's distance. Vertices that are further from the goal count as that far
 
 
@@ -13,7 +14,7 @@ class NearFirst(Bounds):
     """A subclass calls `tighten` before its own work, and leaves that until `is_whole`."""
 
     def __init__(self, model: CostModel, query: Query) -> None:
-        reach = np.inf if "horizon" in query.without else REACH
+        reach = np.inf if HORIZON in query.without else REACH
         to_go, is_cut = distances_near(model.graph.backward, query.goal, query.start, reach)
         self.rules, self.is_whole = model.heading_for(to_go).rules(query.goal), not is_cut
         self._model, self._goal = model, query.goal

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from copy import copy as shallow_copy
 from functools import cached_property
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -40,6 +40,11 @@ Rules: TypeAlias = Any
 
 SUM_ROUNDING = 1e-13  # the same floats, added up in another order, differ by less than this share
 BUDGET_ROUNDING = 1e-12  # a cost that is over a budget by less than this share is within it
+
+
+class Blind(NamedTuple):
+    rules: Rules  # with a heuristic of 0, for any goal
+    labels: int  # after so many, the goal is not near
 
 
 class Bounds:
@@ -220,6 +225,10 @@ class CostModel(ABC):
     def covering(self, share: float, query: Query) -> Self:
         """The model for a query whose paths must see this share of what can be seen."""
         raise InputError(f"a least coverage applies to points of interest, and the {self.name} model has none")
+
+    def blind(self) -> Blind | None:
+        """A search for `objagg-plus` to try first, if that of a large graph stays near the start when its goal does."""
+        return None
 
     def corridor(self, start: int, goal: int) -> Indices | None:
         """In rising order, vertices among which every path of the front stays. Then only they are searched."""

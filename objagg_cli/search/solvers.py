@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -12,6 +13,7 @@ import numpy as np
 
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.search.front import Front, Status
+from objagg_cli.search.horizon import HORIZON
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.loop.algorithms import ALGORITHMS, start_search
 from objagg_cli.search.loop.engine import Search
@@ -99,7 +101,23 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     began = perf_counter()
     # The paper's count of the edges that a search reads is that of a search of the whole graph.
     is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
-    if is_whole or goal is None or (inside := model.corridor(int(start), int(goal))) is None:
+    if is_whole or goal is None:
+        return _answer(model, start, goal, settings, began)
+    if settings.solver != "objagg-plus" or HORIZON in settings.without or (blind := model.blind()) is None:
+        return _in_corridor(model, start, goal, settings, began)
+
+    # Between near vertices, a search with no heuristic is over before the distances would be known.
+    query = _query(model, start, goal, settings, began)
+    search = start_search(model, blind.rules, by_aggregate(model), query)
+    with suppress(TimeoutError, MemoryError):
+        if search.run(until=blind.labels):
+            return _front(search, "solved", start, goal, settings, began)
+    found = _in_corridor(model, start, goal, settings, began)
+    return replace(found, expanded=found.expanded + search.expanded, generated=found.generated + search.generated)
+
+
+def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, began: float) -> Front:
+    if (inside := model.corridor(int(start), int(goal))) is None:
         return _answer(model, start, goal, settings, began)
     part, rows = model.graph.among(inside)
     found = _answer(type(model)(part), int(inside.searchsorted(start)), int(inside.searchsorted(goal)), settings, began)
@@ -112,7 +130,13 @@ def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, 
     if settings.min_coverage is not None:
         model = model.covering(settings.min_coverage, query)
     search = _find(settings.solver, model)(model, query)
-    status = _run(search)
+    return _front(search, _run(search), start, goal, settings, began)
+
+
+def _front(
+    search: Search | Race, status: Status, start: int, goal: int | None, settings: Settings, began: float
+) -> Front:
+    model, query = search.model, search.query
     if isinstance(search, Race) and status != "solved" and ROUGH_PATHS not in query.without:
         (costs, hidden, edges), gaps = search.cut_short()
     else:
@@ -227,5 +251,6 @@ def warm_up(model: CostModel, solver: str = DEFAULT_SOLVER, algorithm: str = DEF
     (search.first if isinstance(search, Race) else search).run(until=1)
     search.paths()
     model.corridor(0, 0)
+    model.blind()
     if isinstance(search, Race):
         search.prepare()

@@ -35,7 +35,7 @@ def pairs(inputs: Inputs) -> None:
         raise InputError("this part needs --boa with the path of the built program")
     data = inputs.folder("rhode_island")
     model = read_model(sorted(data.glob("cost_*")), "sum")
-    names = ["pairs", "paths", "BOA\\*enh", "`objagg-plus`", "gain", "gain without the corridor", "as many paths"]
+    names = ["pairs", "paths", "BOA\\*enh", "`objagg-plus`", "gain", "gain on the whole graph", "as many paths"]
     header("Rhode Island: medians, and gains as geometric means", names)
     with TemporaryDirectory() as folder:
         _write(graph := Path(folder, "roads.xy"), model.graph)

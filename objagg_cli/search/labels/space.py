@@ -16,6 +16,7 @@ CEILING = 6  # and the most that a solution's first cost may be, in the scale of
 ARC_BITS = 32  # a link is parent << ARC_BITS | arc
 ROOT = -1  # the link of the start's label
 _FIRST_WORDS = 1 << 15
+_LARGE_WORDS = 1 << 25  # an array that keeps growing gets so many early, since a copy doubles its memory for a moment
 
 
 class Space(NamedTuple):
@@ -71,14 +72,14 @@ def _used(space: Space, width: int, key_width: int) -> list[int]:
 
 
 def enlarged(space: Space, width: int, key_width: int) -> Space:
-    """The same search with four times the room in each array that is nearly full."""
+    """The same search with at least four times the room in each array that is nearly full."""
     arrivals = (int(space.counts[FAR]) + len(space.survivors)) * (key_width + 1)
     moved_set = 4 * (int(space.sets.totals[closed.LARGEST]) + BLOCK * max(width + 1, key_width))
     arrays = [space.near, space.far.pool, space.labels, space.solutions, space.sets.pool]
     steps = [arrivals, space.far_reserve, width + 1, 1, moved_set]
     for i, (used, step) in enumerate(zip(_used(space, width, key_width), steps, strict=True)):
         if used + step > len(arrays[i]):
-            larger = aligned(4 * (used + step))
+            larger = aligned(max(4 * (used + step), _LARGE_WORDS * (used > _LARGE_WORDS // 32)))
             larger[:used] = arrays[i][:used]
             arrays[i] = larger
     near, far, labels, solutions, pool = arrays

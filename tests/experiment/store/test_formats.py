@@ -60,6 +60,20 @@ def test_a_stored_folder_with_an_outside_solver_opens_reports_and_resumes(objagg
     assert {run: record["front"] for run, record in store.records().items()} == before
 
 
+def test_a_stored_folder_with_sparse_costs_opens_reports_and_resumes(objagg):
+    store = Store(copy_of(4) / "fourth")
+    before = store.records()
+    assert (store.manifest()["format"], len(before), store.roadmap().graph.sparse.shape[1]) == (4, 4, 9)
+    assert 'class="alert"' not in Path(objagg("report", "old").out.strip()).read_text()
+    result = objagg("run", "old/fourth.yaml", "--out", "old", "--set", "queries.count=3", "--jobs", 1)
+    assert (result.status, store.manifest()["format"], len(store.records())) == (0, 4, 6)
+    assert before.items() <= store.records().items()
+    assert store.roadmap().graph.sparse is not None
+
+    with damaged(store.folder / "roadmap/costs_rows.npy", next(iter(DAMAGES))):
+        assert "costs_rows.npy: the roadmap is damaged" in objagg("report", "old").err
+
+
 def test_a_folder_of_format_1_that_an_earlier_release_marked_as_2_needs_no_edge_times(objagg):
     store = Store(copy_of(1) / "first")
     store.write_manifest(store.manifest() | {"format": 2})

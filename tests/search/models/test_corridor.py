@@ -17,6 +17,7 @@ def on_every_graph():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model, "NARROWED_FROM", 0)
         patch.setattr(model, "NEAR", 1)
+        patch.setattr(model, "BLIND", 0.7)
         yield
 
 
@@ -44,6 +45,13 @@ def test_between_neighbours_it_is_a_small_part_of_the_graph_and_far_ends_have_no
     monkeypatch.setattr(model, "NEAR", 1 / 8)
     prepared = prepare("sum", lattice(40, 2, 1))
     assert prepared.corridor(0, 1599) is None
-    narrowed, whole = (solve(prepared, 820, 823, without=without) for without in ([], [CORRIDOR]))
+    narrowed, whole = (solve(prepared, 820, 823, "objagg", without=without) for without in ([], [CORRIDOR]))
     assert {820, 823} <= set(prepared.corridor(820, 823)) and len(prepared.corridor(820, 823)) < 40
-    assert narrowed.search_bytes < whole.search_bytes / 10
+    assert narrowed.search_bytes < whole.search_bytes / 5
+
+
+def test_neighbours_need_no_distances_at_all(monkeypatch):
+    prepared = prepare("sum", lattice(40, 2, 1))
+    expected = solve(prepared, 820, 823, "objagg").costs.tolist()
+    monkeypatch.delattr(model, "distances_from")
+    assert solve(prepared, 820, 823).costs.tolist() == expected

@@ -23,10 +23,11 @@ from objagg_cli.search.labels.words import (
     as_word,
     at,
 )
-from objagg_cli.search.model import CostModel
+from objagg_cli.search.model import Blind, CostModel
 from objagg_cli.search.models.sum.corridor import Way, corridor
 
 NARROWED_FROM = 2000  # vertices: on fewer, cutting out a part takes longer than searching them all
+BLIND = 1 / 20  # labels per vertex, for a search with no heuristic
 NEAR = 1 / 8  # of the vertices: if more are nearer than the goal, the corridor costs more than it saves
 
 
@@ -90,6 +91,10 @@ class PairRules(NamedTuple):
         state[0], state[1] = hidden[0], hidden[1]
 
 
+def _for_pair(rules: SumRules) -> PairRules:
+    return PairRules(*rules, np.full(3 * len(rules.to_go), LARGEST), np.empty((0, 2)), np.empty((0, 0)))
+
+
 class SumModel(CostModel):
     """With nothing to aggregate, Baseline and ObjAgg are the same search. The last cost plays the part of length."""
 
@@ -126,17 +131,28 @@ class SumModel(CostModel):
         by_first = forward._replace(length=frozen(self._costs[:, 0], np.float64))
         return Way(by_first, forward), Way(*self._backward), self.edge_costs
 
+    @cached_property
+    def _zeros(self) -> tuple[Floats, Floats]:
+        return np.zeros(len(self.graph.ids)), np.zeros((len(self.graph.ids), 2))
+
+    def _is_narrowed(self) -> bool:
+        return len(self.masks) == 2 and len(self.graph.ids) >= NARROWED_FROM and type(self) is SumModel
+
+    def blind(self) -> Blind | None:
+        if not self._is_narrowed():
+            return None
+        to_go, distances = self._zeros
+        return Blind(_for_pair(SumRules(self.masks, to_go, self._costs, distances)), int(BLIND * len(to_go)))
+
     def corridor(self, start: int, goal: int) -> Indices | None:
-        if len(self.masks) != 2 or len(self.graph.ids) < NARROWED_FROM or type(self) is not SumModel:
+        if not self._is_narrowed():
             return None
         return corridor(*self._ways, start, goal, math.ceil(NEAR * len(self.graph.ids)))
 
     def rules(self, goal: int) -> SumRules | PairRules:
         distances = [distances_from(arcs, goal) for arcs in self._backward]
         rules = SumRules(self.masks, distances[-1], self._costs, np.column_stack(distances))
-        if len(distances) != 2:
-            return rules
-        return PairRules(*rules, np.full(3 * len(rules.to_go), LARGEST), np.empty((0, 2)), np.empty((0, 0)))
+        return _for_pair(rules) if len(distances) == 2 else rules
 
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
         costs = rows.view(np.float64)
