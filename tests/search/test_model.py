@@ -67,7 +67,7 @@ def test_an_attribute_wins_over_what_would_be_computed():
 
 def test_bounded_rules_still_take_ways():
     rules = RiskBounds(prepare("risk", hurtful(1)), Query(0, 5)).rules
-    assert numba.typeof(BoundedRules(*rules[:-1], None, 0, rules.notes)) == numba.typeof(rules)
+    assert numba.typeof(BoundedRules(*rules[:8], None, 0, rules.notes)) == numba.typeof(rules)
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,6 @@ def roads(seed):
 MODELS = {
     "risk": lambda seed: prepare("risk", hurtful(seed)),
     "tiny risks": lambda seed: prepare("risk", hurtful(seed, risks=[*RISKS, 1.0, 1e-25, 1e-200])),
-    "many obstacles": lambda seed: prepare("risk", hurtful(seed, 150)),
     "groups": grouped,
     "two sums": lambda seed: prepare("sum", lattice(4, 2, seed)),
     "three sums": lambda seed: prepare("sum", lattice(4, 3, seed)),
@@ -74,6 +73,16 @@ def test_paths_costs_and_counts_are_those_of_the_compiled_search(name, solver, a
         for module in (risk_bounds, roads_bounds) * (seed % 2):
             for constant in [constant for constant in vars(module) if constant.endswith("_AFTER")]:
                 patch.setattr(module, constant, 0.2)
+        plain, compiled = (front.record(edges=True) | {"search_s": 0} for front in (interpreted(search), search()))
+    assert plain == compiled
+
+
+@settings(max_examples=5)
+@given(seed=st.integers(0, 2**32))
+def test_wide_rows_and_slabs_too(seed):
+    search = partial(solve, prepare("risk", hurtful(seed, 150)), 0, 5)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(risk_bounds, "_SLABS_AFTER", 0.2)
         plain, compiled = (front.record(edges=True) | {"search_s": 0} for front in (interpreted(search), search()))
     assert plain == compiled
 

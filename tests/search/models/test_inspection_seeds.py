@@ -153,8 +153,9 @@ def test_budgets(instance, solver, algorithm, percent, length):
 )
 def test_no_gap_is_understated(instance, labels, effort, eps, is_poor, algorithm, share):
     def run(race):
-        race._sides[0].run(1, 1)
-        race._sides[0].run(labels, 1)
+        for more in (1, labels):
+            race._sides[0].tighten(1)
+            race.first.run(race.first.expanded + more)
         raise TimeoutError
 
     with pytest.MonkeyPatch.context() as patch:

@@ -16,6 +16,13 @@ from tests.graphs import lattice, prepare
 every_solver = pytest.mark.parametrize("solver", [*SOLVERS, *("baseline-" + "".join(o) for o in permutations("MCL"))])
 
 
+@pytest.fixture(autouse=True, scope="module")
+def caps_on_small_graphs():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(roads_bounds, "_LABELS_AFTER", 0)
+        yield
+
+
 def brute_force(edges, start, goal):
     """Lengths are whole, and no walk on the front has a run longer than the shortest route."""
     graph = nx.MultiDiGraph([(source, target, {"weight": length}) for source, target, (_, length) in edges])

@@ -31,7 +31,7 @@ def test_the_synthetic_experiment_shows_each_order_beside_the_papers_figure(obja
     assert result.status == 0, result.err
     assert "ObjAgg over Baseline CLM" in result.out
     assert result.out.split()[-4:] == ["2×", "10×", "10×", "–"]
-    assert "the surface is a guess" in result.err
+    assert "km of them unpaved. Costs are in metres." in result.err
     page = Path(objagg("report", "results").out.strip()).read_text()
     assert "A synthetic foothills network" in page
     for name in ["routes", "quartiles", "paths", "scatter_baseline-MCL_objagg"]:

@@ -12,6 +12,7 @@ from objagg_cli.search.models.roads.runs import bottleneck, runs_through
 from objagg_cli.search.query import Progress, Query
 
 _AFTER, _CAPS_AFTER = 0.5, 1.0  # efforts
+_LABELS_AFTER = 60_000  # a smaller search seldom goes on for long enough to repay the caps
 _CAPS = 1.15 ** np.arange(1, 33)  # times the level. Closer ones prune more, and each takes a search of its own
 
 
@@ -34,7 +35,8 @@ class RoadBounds(NearFirst):
         if effort >= _AFTER and not self.read_every_edge:
             self._find_runs()
         level = max(self._least, float(np.int64(progress.level).view(np.float64)))
-        if effort >= _CAPS_AFTER and not self._is_capped and 0 < level < math.inf:
+        is_large = effort >= _CAPS_AFTER and progress.expanded >= _LABELS_AFTER
+        if is_large and not self._is_capped and 0 < level < math.inf:
             self._find_caps(level, progress.limit)
 
     def _find_runs(self) -> None:
@@ -47,6 +49,6 @@ class RoadBounds(NearFirst):
     def _find_caps(self, level: float, limit: float) -> None:
         graph, start, goal = self.model.graph, self.query.start, self.query.goal
         trip = Trip(graph.backward, self.model.backward.run, start, goal, distances_from(graph.forward, start))
-        capped = np.ascontiguousarray(under_caps(trip, level * _CAPS, limit).T)
-        self.rules = self.rules._replace(caps=level * _CAPS[: capped.shape[1]], capped=capped)
+        caps, capped = under_caps(trip, level * _CAPS, limit)
+        self.rules = self.rules._replace(caps=caps, capped=capped)
         self._is_capped = self.read_every_edge = True

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from objagg_cli.search.distances import SLACK
 from objagg_cli.search.graph import Arcs
@@ -23,31 +24,34 @@ class Trip(NamedTuple):
     from_start: Floats  # per vertex, its distance
 
 
-def under_caps(trip: Trip, caps: Floats, limit: float) -> Floats:
-    """A row per cap, of bounds that are exact for the routes shorter than `limit` and than any under a lower cap.
+def under_caps(trip: Trip, caps: Floats, limit: float) -> tuple[Floats, NDArray[np.float32]]:
+    """The caps that lengthen the route, and per vertex a bound for each, which is rounded down.
 
-    The rows end where a cap no longer lengthens the route.
+    It is exact for the routes that are shorter than `limit` and than any under a lower cap.
     """
     vertices = len(trip.from_start)
-    rows, state = np.empty((len(caps), vertices)), np.empty((vertices, _STATE))
-    queue = np.empty(_ENTRY * (len(trip.run) + 2), np.int64)
+    table = np.empty((vertices, len(caps)), np.float32)
+    state, queue = np.empty((vertices, _STATE)), np.empty(_ENTRY * (len(trip.run) + 2), np.int64)
     for i, cap in enumerate(caps):
-        while not _search(trip, cap * SLACK, limit, state, queue, rows[i]):
+        while not _search(trip, cap * SLACK, limit, state, queue, table, i):
             queue = np.empty(2 * len(queue), np.int64)
-        if rows[i, trip.start] <= trip.from_start[trip.goal] * SLACK:
-            return rows[:i]
-        limit = min(limit, rows[i, trip.start] * SLACK**2)
-    return rows
+        shortest = float(state[trip.start, _LENGTH])
+        if shortest <= trip.from_start[trip.goal] * SLACK:
+            return caps[:i], table
+        limit = min(limit, shortest * SLACK)
+    return caps, table
 
 
 @kernel
-def _search(trip: Trip, cap: float, limit: float, state: Floats, room: Words, distances: Floats) -> bool:
+def _search(
+    trip: Trip, cap: float, limit: float, state: Floats, room: Words, table: NDArray[np.float32], column: int
+) -> bool:
     """Dijkstra's algorithm, in which a longer way to a vertex goes on too if its run is the shortest there so far.
 
     Returns False if `room` was too small.
     """
     arcs, entry, queue, size = trip.backward, at(room, 0), at(room, _ENTRY), 1
-    for vertex in range(len(distances)):
+    for vertex in range(len(table)):
         own = at(state, vertex * _STATE)
         own[_LENGTH] = own[_RUN] = own[_LEAST_RUN] = math.inf
         own[_FROM_START] = trip.from_start[vertex]
@@ -75,7 +79,8 @@ def _search(trip: Trip, cap: float, limit: float, state: Floats, room: Words, di
             entry[0], entry[1], entry[2] = as_word(length), as_word(current), head
             heap.push(queue, size, entry, 2)
             size += 1
-    for vertex in range(len(distances)):
+    for vertex in range(len(table)):
         beyond = limit - trip.from_start[vertex] if limit < math.inf else limit
-        distances[vertex] = min(state[vertex, _LENGTH], beyond)
+        distance = min(state[vertex, _LENGTH], beyond)
+        table[vertex, column] = distance if distance == math.inf else max(min(distance * (1 - 1e-7) - 1e-37, 1e38), 0.0)
     return True

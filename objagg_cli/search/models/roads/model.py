@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import Graph, check_costs, frozen
@@ -26,7 +27,7 @@ class RoadRules(NamedTuple):
     run: Floats  # what an arc adds to C: minus infinity if it is paved
     ahead: Floats  # for `objagg-plus`: per vertex, the least M and the least first run of any way to the goal
     caps: Floats = np.empty(0)  # and some values of M, rising
-    capped: Floats = np.empty((0, 0))  # per vertex, a bound on its distance to the goal within each of those
+    capped: NDArray[np.float32] = np.empty((0, 0), np.float32)  # per vertex, its distance to the goal within each
 
     def extend(self, hidden: Row, arc: int, head: int, child: Row) -> None:
         current = as_word(max(as_float(hidden[1]) + at(self.run, arc)[0], 0.0))
@@ -51,7 +52,7 @@ class RoadRules(NamedTuple):
         level, caps = sharpen(self, hidden, vertex, level), at(self.caps, 0)
         for i in range(len(self.caps)):
             if as_word(caps[i]) >= level:
-                if as_float(hidden[2]) + at(self.capped, vertex * len(self.caps))[i] < limit:
+                if as_float(hidden[2]) + at(self.capped, vertex * self.capped.shape[1])[i] < limit:
                     break
                 level = as_word(caps[i]) + 1
         return level
