@@ -17,9 +17,11 @@ from bench.common import (
     time_of,
     timed,
 )
+from objagg_cli.experiment.config import read_configs
 from objagg_cli.formats.lists import read_positions
 from objagg_cli.formats.yaml_file import read_document
 from objagg_cli.search.front import Front
+from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration, figure
 from objagg_cli.worlds.planning.queries import Queries
@@ -117,3 +119,7 @@ def gains(_: Inputs) -> None:
         model, queries = bundled(*changes)
         runs = [[timed(model, query, solver, _GAINS_S) for solver in ("objagg", _PLUS)] for query in queries]
         row(name, *(_solved(list(fronts)) for fronts in zip(*runs, strict=True)), *compared(runs))
+    roadmap = read_configs(ROOT / "configs/arm.yaml")[0].build()
+    model, straight = MODELS[roadmap.model](roadmap.graph), roadmap.configurations
+    fronts = [timed(model, roadmap.queries[0], solver, _GAINS_S, coordinates=straight) for solver in ("objagg", _PLUS)]
+    row("`arm`, its own task and heuristic", *(_solved([front]) for front in fronts), *compared([fronts]))
