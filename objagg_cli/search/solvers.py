@@ -103,7 +103,8 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
     if is_whole or goal is None:
         return _answer(model, start, goal, settings, began)
-    if settings.solver != "objagg-plus" or HORIZON in settings.without or (blind := model.blind()) is None:
+    tries_blind = settings.solver == "objagg-plus" and HORIZON not in settings.without and settings.min_coverage is None
+    if not tries_blind or (blind := model.blind()) is None:
         return _in_corridor(model, start, goal, settings, began)
 
     # Between near vertices, a search with no heuristic is over before the distances would be known.

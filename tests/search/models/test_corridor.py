@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from objagg_cli.errors import InputError
 from objagg_cli.search.models.sum import model
 from objagg_cli.search.solvers import CORRIDOR, SOLVERS, solve
 from tests import oracle
@@ -55,3 +56,8 @@ def test_neighbours_need_no_distances_at_all(monkeypatch):
     expected = solve(prepared, 820, 823, "objagg").costs.tolist()
     monkeypatch.delattr(model, "distances_from")
     assert solve(prepared, 820, 823).costs.tolist() == expected
+
+
+def test_a_least_coverage_is_refused_between_neighbours_too():
+    with pytest.raises(InputError, match="least coverage applies to points of interest"):
+        solve(prepare("sum", lattice(40, 2, 1)), 820, 823, min_coverage=0.5)
