@@ -89,7 +89,7 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, pa
         if dominated:
             continue
         copy(apex, joint, width)  # a merge can shorten the apex, which would undo what the limit lifts it to
-        if put_back(rules, space, vertex, joint, key, level, limit, key_width):
+        if put_back(rules, space, vertex, joint, key, level, key_width, limit):
             pair[_VERTEX] = vertex
             continue
         sharpen(rules, apex, vertex, LARGEST)

@@ -55,7 +55,7 @@ def advance(arcs: Arcs, rules: Rules, order: Order, space: Space, task: Task, st
             continue
         link = key[key_width]
         vertex = _recall(arcs, rules, space, task.start, link, hidden)
-        if put_back(rules, space, vertex, hidden, key, key[0], limit, key_width):
+        if put_back(rules, space, vertex, hidden, key, key[0], key_width, limit):
             continue
         if is_dominated_path(rules, space.sets, vertex, hidden, order.closed_masks, limit):
             continue

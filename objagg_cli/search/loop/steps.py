@@ -73,7 +73,7 @@ def insert(space: Space, entry: Row, key_width: int) -> None:
 
 @inlined
 def put_back(
-    rules: Rules, space: Space, vertex: int, hidden: Row, key: Row, level: int, limit: float, key_width: int
+    rules: Rules, space: Space, vertex: int, hidden: Row, key: Row, level: int, key_width: int, limit: float = np.inf
 ) -> bool:
     """Return a label to OPEN if a second look shows that it cannot end at this level. Returns whether it did."""
     sharper = sharpen_within(rules, hidden, vertex, level, limit)
