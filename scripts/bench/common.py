@@ -1,6 +1,8 @@
 """The inputs of the benchmark, and how it times a search and prints a table."""
 
 import re
+import subprocess
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,6 +45,12 @@ class Inputs:
         if not (self.data / name).is_dir():
             raise InputError(f"{self.data / name}: no such folder; give the reference data with --data")
         return self.data / name
+
+    def grid_files(self, side: int, costs: int, folder: str) -> list[Path]:
+        """Make a square grid of the reference data in `folder`, as a file per cost."""
+        make = [sys.executable, self.folder("grid") / "make_grid.py", side, costs, 1, folder]
+        subprocess.run(list(map(str, make)), check=True)
+        return sorted(Path(folder).glob("cost_*.gr"))
 
     def paper_files(self, obstacles: int) -> list[Path]:
         return [self.folder("point_robot") / f"file_{i}.gr" for i in [*_OBSTACLES[obstacles], 12]]

@@ -1,7 +1,6 @@
 """Added costs beside BOA*enh and T-MDA, which run as black boxes and report their own times."""
 
 import subprocess
-import sys
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -74,9 +73,7 @@ def triples(inputs: Inputs) -> None:
     header("Grids with three added costs", ["grid", "paths", "T-MDA", "`objagg-plus`", "gain", "as many paths"])
     for side in (30, 40, 50):
         with TemporaryDirectory() as folder:
-            make = [sys.executable, inputs.folder("grid") / "make_grid.py", side, 3, 1, folder]
-            subprocess.run(list(map(str, make)), check=True)
-            model, query = read_model(sorted(Path(folder).glob("cost_*.gr")), "sum"), (0, side * side - 1)
+            model, query = read_model(inputs.grid_files(side, 3, folder), "sum"), (0, side * side - 1)
             graph, path = model.graph, Path(folder, "all.gr")
             edges = zip(graph.source.tolist(), graph.target.tolist(), *graph.costs.astype(int).T.tolist(), strict=True)
             lines = [f"p sp {len(graph.ids)} {len(graph.source)}", *("a {} {} {} {} {}".format(*e) for e in edges)]

@@ -4,7 +4,6 @@ import ctypes
 import os
 import resource
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -173,9 +172,7 @@ def sums(inputs: Inputs) -> None:
     header("Additive grids", ["grid", "paths", "fastest C++", "`objagg`", "`objagg-plus`"])
     for side, costs in _GRIDS:
         with TemporaryDirectory() as folder:
-            make = [sys.executable, inputs.folder("grid") / "make_grid.py", side, costs, 1, folder]
-            subprocess.run(list(map(str, make)), check=True)
-            files = sorted(Path(folder).glob("cost_*.gr"))
+            files = inputs.grid_files(side, costs, folder)
             command = [mohs, "-m", *files, "-s", 1, "-g", side * side, "-a"]
             names = ["BOA"] if costs == 2 else _MOHS  # on two costs the others are several times slower
             best, name = min((_median([*command, name], "", 60).seconds, name) for name in names)

@@ -32,10 +32,10 @@ _GAINS_S = 20
 _PAIRS, _SEED = 500, 2026
 
 
-def _answers(workload: Workload, timeout: float, eps: float = 0.0, without: tuple[str, ...] = ()) -> list[Front]:
+def _answers(workload: Workload, timeout: float, without: tuple[str, ...] = ()) -> list[Front]:
     model, queries = workload
     warm_up(model, _PLUS)
-    return [once(model, query, _PLUS, timeout, eps=eps, without=without) for query in queries]
+    return [once(model, query, _PLUS, timeout, without=without) for query in queries]
 
 
 def _solved(fronts: list[Front]) -> str:
