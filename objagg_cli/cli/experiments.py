@@ -58,13 +58,23 @@ def reproduce(
 
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="One experiment's results, or a folder of them.")],
+    clock: Annotated[
+        str, Option(metavar="C", help="What the page leads with: search, cpu, labels, charged or paper.")
+    ] = "search",
+    against: Annotated[str | None, Option(metavar="SOLVER", help="Compare every other solver with this one.")] = None,
+    mean: Annotated[
+        str, Option(metavar="M", help="How speedups are averaged: geometric, or total for a ratio of total times.")
+    ] = "geometric",
 ) -> None:
     """Draw figures and tables into DIR/report/index.html."""
     from objagg_cli.cli.commands.terminal import messages
     from objagg_cli.experiment.machine import cores
     from objagg_cli.report.page.write import write_report
 
-    print(write_report(folder, lambda name: messages.print(f"Drew {name}"), jobs=cores()))
+    def progress(name: str) -> None:
+        messages.print(f"Drew {name}")
+
+    print(write_report(folder, progress, jobs=cores(), clock=clock, against=against, mean=mean))
 
 
 def show(

@@ -27,6 +27,13 @@ class Charges:
         directions = np.bincount(edges)
         return int(np.count_nonzero(directions)), float((seconds[read] / directions[edges]).sum())
 
+    def _at_every_visit(self, expansions: Words) -> float:
+        """The seconds of a planner that remembers no edge, given the labels that it expands at each vertex."""
+        seconds, source = self._roadmap.geometry_s, self._roadmap.graph.source
+        if seconds is None or not len(seconds):
+            return 0.0
+        return float((expansions[source].reshape(-1, len(seconds)) * seconds).sum())
+
 
 def undirected(graph: Graph) -> Words:
     """A number per arc, which its reverse shares. Of parallel arcs, the first goes with the first reverse."""

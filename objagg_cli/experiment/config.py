@@ -67,6 +67,7 @@ class Settings(Section):
     eps: Annotated[list[NonNegativeFloat], Field(min_length=1), _Distinct, OneOrMore] = [0.0]
     eps_on: Annotated[_Names | _Shares, WrapValidator(_names_or_shares)] = []  # solution costs; by default the length
     algorithms: Annotated[list[str], Field(min_length=1), _Distinct, OneOrMore] = [DEFAULT_ALGORITHM]
+    repeats: Annotated[int, Field(ge=1, le=1000)] = 1  # how often each run that finishes is timed
     timeout: Annotated[PositiveFloat, Field(le=1e6)] = 60
     memory: Annotated[float | None, short_form(lambda size: size and parse_size(str(size)), "string")] = None
     sweep: Annotated[
@@ -133,7 +134,7 @@ class Settings(Section):
 
 @dataclass(frozen=True)
 class Config:
-    """One experiment. A file with `sweep` gives one for each value, in a subfolder of the file's results."""
+    """One experiment. A file gives one for each value of its sweep or graph of its suite, each in a subfolder."""
 
     path: Path
     settings: Settings
@@ -141,6 +142,7 @@ class Config:
     swept: tuple[str, Any] | None = None  # the key, and its value here
     folder_name: str = ""  # of that subfolder
     world_file: WorldFile | None = None  # for a user's own world
+    suite: tuple[str, ...] = ()  # the names of all graphs of its suite. Its own is the value of `swept`
 
     @property
     def folder(self) -> Path:
@@ -246,13 +248,25 @@ def read_configs(path: Path, assignments: Sequence[str] = (), options: Mapping[s
             raise document.fault(["sweep"], f"{key} has the same value twice")
         documents = [_assign(document, key, value, f"{path}: sweep of {key}") for value in values]
         stem = re.sub(r"[^\w -]", "_", key.split(".")[-1])
-        return _within_limit(
-            [
-                replace(_validate(each), swept=(key, value), folder_name=f"{stem}={label}")
-                for each, value, label in zip(documents, values, labels, strict=True)
-            ]
-        )
-    return _within_limit([_validate(document)])
+        configs = [
+            replace(_validate(each), swept=(key, value), folder_name=f"{stem}={label}")
+            for each, value, label in zip(documents, values, labels, strict=True)
+        ]
+        if any(map(_graphs_of, configs)):
+            raise document.fault(["sweep"], "a suite cannot be swept; run it once for each value, under another name")
+        return _within_limit(configs)
+    config = _validate(document)
+    return _within_limit(_graphs_of(config) or [config])
+
+
+def _graphs_of(config: Config) -> list[Config]:
+    """An experiment for each graph, if it is a suite."""
+    with config.naming_faults():
+        worlds = config.world._suite()
+    return [
+        replace(config, world=world, swept=("suite", name), folder_name=f"graph={name}", suite=tuple(worlds))
+        for name, world in worlds.items()
+    ]
 
 
 def _within_limit(configs: list[Config]) -> list[Config]:
@@ -260,7 +274,7 @@ def _within_limit(configs: list[Config]) -> list[Config]:
     for config in configs:
         queries = config.world.queries
         count = len(queries.pairs) if queries.pairs else 1 if queries.file else max(queries.count, 1)
-        runs += count * len(config.settings.eps) * len(config.settings.variants())
+        runs += count * len(config.settings.eps) * len(config.settings.variants()) * config.settings.repeats
     limits.check(runs, limits.RUNS, configs[0].path, "runs", "lower queries.count, or split the sweep")
     return configs
 

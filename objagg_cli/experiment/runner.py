@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
 from objagg_cli.errors import InputError
-from objagg_cli.experiment import machine
+from objagg_cli.experiment import machine, repeats
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.export import cost_files
 from objagg_cli.experiment.lazy import race
@@ -40,6 +40,7 @@ class Experiment:
     cluster: str | None = None  # the address of a scheduler
     has_more_queries: bool = False  # than the stored roadmap
     entrants: Sequence[Entrant] = ()  # the outside solvers
+    records: dict[Run, Record] = field(default_factory=dict)  # the newest of each run; `_keep` adds to them
 
     @classmethod
     def plan(
@@ -59,13 +60,32 @@ class Experiment:
         )
         records, runs = store.records() if resumed else {}, all_runs(config, roadmap)
         entrants = _entrants(config, roadmap)
-        planned = cls(config, store, roadmap, build_s, limits, jobs, len(runs), [], cluster, has_more, entrants)
+        planned = cls(
+            config, store, roadmap, build_s, limits, jobs, len(runs), [], cluster, has_more, entrants, records
+        )
         planned.pending.extend(run for run in runs if is_needed(records.get(run), limits, planned.digest(run)))
         return planned
 
     @cached_property
     def runs(self) -> list[Run]:
         return all_runs(self.config, self.roadmap)
+
+    def _to_repeat(self) -> list[Run]:
+        """Each run that has finished, as often as it must still be timed."""
+        wanted = self.config.settings.repeats
+        return repeats.lacking(self.runs, self.records, wanted) if wanted > 1 else []
+
+    def _turns(self) -> int:
+        """How often a solver is started, if every run finishes."""
+        pending = set(self.pending)
+        return len(pending) * self.config.settings.repeats + sum(run not in pending for run in self._to_repeat())
+
+    def _keep(self, record: Record) -> Record:
+        """Store a run's record, joined to its earlier timings. Returns it as it is stored."""
+        run = Run.of(record)
+        self.store.append(joined := repeats.joined(self.records.get(run), record))
+        self.records[run] = joined
+        return joined
 
     def digest(self, run: Run) -> str | None:
         """Of the program that does this run, if one does."""
@@ -86,7 +106,8 @@ class Experiment:
 
     def compile(self) -> None:
         """Fill the disk cache here, so that workers do not each compile the same thing."""
-        for variant in dict.fromkeys(run.solver for run in self.pending if not (self.cluster or self.digest(run))):
+        runs = [*self.pending, *self._to_repeat()]
+        for variant in dict.fromkeys(run.solver for run in runs if not (self.cluster or self.digest(run))):
             solver, algorithm = split_variant(variant)
             if solver == LAZY:
                 race.Entry(self.roadmap, type(self.model)).edges(Settings(algorithm=algorithm))
@@ -101,27 +122,30 @@ class Experiment:
                 self.config,
                 self.roadmap,
                 has_more_queries=self.has_more_queries,
-                has_runs=bool(self.pending),
+                has_runs=bool(self.pending or self._to_repeat()),
             )
             return None
         return begin(self.store, self.config, self.roadmap, self.model, self.build_s)
 
     def execute(self) -> Iterator[Record]:
-        """Each pending run's record, once it is stored."""
-        if not self.pending:
+        """Each pending run's record, once it is stored, and then those of the repeats."""
+        yield from self._execute(self.pending, self.limits)
+        if again := self._to_repeat():
+            longest = max(self.records[run]["search_s"] for run in again)
+            timeout = max(self.limits.timeout, repeats.timeout_for(longest))
+            yield from self._execute(again, replace(self.limits, timeout=timeout))
+
+    def _execute(self, runs: Sequence[Run], limits: Limits) -> Iterator[Record]:
+        if not runs:
             return
         if self.cluster:
             from objagg_cli.experiment.workers import cluster
 
-            records = cluster.execute(self.cluster, self.store, self.pending, self.limits, self.source, self.entrants)
+            records = cluster.execute(self.cluster, self.store, runs, limits, self.source, self.entrants)
         else:
-            records = local.execute(
-                self.store, self.pending, self.limits, self.jobs, source=self.source, programs=self.entrants
-            )
+            records = local.execute(self.store, runs, limits, self.jobs, source=self.source, programs=self.entrants)
         with closing(records):  # type: ignore[type-var]
-            for record in records:
-                self.store.append(record)
-                yield record
+            yield from map(self._keep, records)
 
 
 def _entrants(config: Config, roadmap: Roadmap) -> list[Entrant]:

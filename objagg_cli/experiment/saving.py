@@ -17,8 +17,10 @@ def resume(store: Store, config: Config, roadmap: Roadmap, *, has_more_queries: 
     manifest, resolved = store.manifest(), config.resolved()
     chosen = {*config.settings.model_dump(exclude_defaults=True), *(["programs"] if resolved.get("programs") else [])}
     is_same = chosen & resolved.keys() <= manifest["config"].keys() and _is_within(manifest["config"], resolved)
-    if is_same and not has_runs and not has_more_queries:
+    if is_same and not has_runs and not has_more_queries and manifest.get("suite", []) == list(config.suite):
         return
+    if config.suite:
+        manifest["suite"] = list(config.suite)
     if has_more_queries:
         store.write_facts(roadmap)
         manifest["identity"] = config.identity()
@@ -53,4 +55,6 @@ def new_manifest(config: Config, model: CostModel, build_s: float) -> dict[str, 
     }
     if model.maximised:
         manifest["maximised"] = list(model.maximised)
+    if config.suite:
+        manifest["suite"] = list(config.suite)
     return manifest

@@ -12,7 +12,7 @@ import numpy as np
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.selection import ENDS, OTHER_ENDS
 from objagg_cli.formats.table import Header, Table, find_header, quoted, split
-from objagg_cli.formats.text import read_text
+from objagg_cli.formats.text import read_text, suffix_of
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import Floats
 
@@ -51,6 +51,31 @@ def _rows(lines: Sequence[str], path: Path) -> Iterator[tuple[str, list[str]]]:
             yield f"{path}:{number}", cells
 
 
+def rows_of(path: Path) -> Iterator[tuple[str, list[str]]]:
+    """Private. The place and the cells of each line of a list whose vertices are not known yet."""
+    return _rows(_lines(path, _no_vertex), path)
+
+
+def _no_vertex(name: str) -> int:
+    raise InputError(name)
+
+
+def _point_to_point(lines: Sequence[str], path: Path) -> Iterator[tuple[str, list[str]]]:
+    """The `q start goal` lines of DIMACS's format for queries."""
+    stated, count = 0, 0
+    for number, line in enumerate(lines, 1):
+        words = line.replace(",", " ").split()
+        if words[:1] == ["q"]:
+            count += 1
+            yield f"{path}:{number}", words[1:]
+        elif words[:4] == ["p", "aux", "sp", "p2p"] and words[-1].isdecimal():
+            stated = int(words[-1])
+        elif words and not words[0].startswith("c"):
+            raise InputError(f"{path}:{number}: cannot read {line[:60]!r}; expected p aux sp p2p COUNT or q START GOAL")
+    if stated and count != stated:
+        warnings.warn(f"{path}: its p line says {stated:,} queries, and it has {count:,}", InputWarning, stacklevel=3)
+
+
 def _vertex(find: Callable[[str], int], name: str, place: str) -> int:
     try:
         return find(name)
@@ -68,14 +93,16 @@ def _are_ids(names: Sequence[str], find: Callable[[str], int]) -> bool:
 
 
 def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T] | None) -> list[tuple[int, int | T]]:
-    """What `find` makes of the ends on each line. Four numbers are two places, each `lat,lon`.
+    """What `find` makes of the ends on each line, or each `q` line of DIMACS. Four numbers are two places, `lat,lon`.
 
     With `no_goal`, a line may have a start alone, and that function gives its goal.
     """
     lines = _lines(path, find)
     header = find_header(lines, [("start", "goal"), *ENDS, *OTHER_ENDS])
     rows = _rows(lines, path)
-    if header and len(header.names) == 2 and _are_ids(header.names, find):  # as start and goal may be
+    if suffix_of(path) == ".p2p" or any(line.split()[:3] == ["p", "aux", "sp"] for line in lines):
+        rows = _point_to_point(lines, path)
+    elif header and len(header.names) == 2 and _are_ids(header.names, find):  # as start and goal may be
         if any(lines[header.line :]):
             problem = "it could be a header, but names two vertices and is read as a query; put # before a header"
             warnings.warn(f"{path}:{header.line}: {problem}", InputWarning, stacklevel=2)
@@ -92,7 +119,9 @@ def read_queries(path: Path, find: Callable[[str], int], no_goal: Callable[[], T
         if len(numbers := re.findall(r"(?<![\d.])-?\d+\.\d+(?!\.?\d)", " ".join(decimals))) == 4:
             cells = [",".join(numbers[:2]), ",".join(numbers[2:])]
         if len(cells) != 2 and not (no_goal and len(cells) == 1):
-            raise InputError(f"{place}: cannot read {' '.join(cells)[:60]!r}; expected start,goal")
+            names_a_file = len(cells) > 2 and re.search(r"\.[a-z]+$", cells[0], re.IGNORECASE)
+            hint = ". A list of graph start goal goes into a config, as environment.suite" * bool(names_a_file)
+            raise InputError(f"{place}: cannot read {' '.join(cells)[:60]!r}; expected start,goal{hint}")
         start = _vertex(find, cells[0], place)
         queries.append((start, no_goal() if no_goal and len(cells) == 1 else _vertex(find, cells[1], place)))
     if not queries:

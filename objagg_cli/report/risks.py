@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.experiment.store.verification import Verification, convention, read
+from objagg_cli.report.analysis.subjects import family
 from objagg_cli.report.results import Results
 from objagg_cli.worlds.replays import replay_of
 
@@ -70,7 +71,9 @@ def statement(results: Results) -> str:
         if later := {tuple(point["path"]) for point in points if not found.of(point)}:
             said.append(f"Paths found since, and not replayed: {len(later):,}.")
     else:
-        said += [_KNOWN_GAP] * (which == "paper") + ["To replay these paths, run objagg verify."] * can_replay
+        said += [_KNOWN_GAP] * (which == "paper" and family(results) == "point") + [
+            "To replay these paths, run objagg verify."
+        ] * can_replay
     if which == "paper" and can_replay:
         said.append("For real planning, set shadows.risk: bound, as configs/safe.yaml does.")
     return " ".join(said)

@@ -38,6 +38,8 @@ class Front:
     algorithm: str = DEFAULT_ALGORITHM
     touched: NDArray[np.bool_] | None = None  # if it was asked for: per edge, whether the search read its costs
     charged: NDArray[np.bool_] | None = field(default=None, kw_only=True)  # and whether the paper's program would
+    expansions: Words | None = field(default=None, kw_only=True)  # with those, for one search: the labels per vertex
+    counting_s: float = field(default=0.0, kw_only=True)  # the CPU time that those three took, after the search
     # After a limit, from `objagg-plus`. Per path: no path that is as good in the other costs saves more than this share
     # of its length.
     gaps: Floats | None = field(default=None, kw_only=True)

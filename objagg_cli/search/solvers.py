@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from time import perf_counter
+from time import perf_counter, thread_time
 from typing import TypeAlias
 
 import numpy as np
@@ -144,7 +144,7 @@ def _front(
         (costs, hidden, edges), gaps = search.paths(), None
     only_shortest = settings.max_length is None and settings.has_quality
     wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
-    seconds = perf_counter() - began
+    seconds, ended = perf_counter() - began, thread_time()
     return Front(
         graph=model.graph,
         start=start,
@@ -163,6 +163,8 @@ def _front(
         gaps=None if gaps is None else gaps[wanted],
         touched=search.touched() if settings.touched else None,
         charged=search.charged() if settings.touched else None,
+        expansions=search._expansions() if settings.touched and not isinstance(search, Race) else None,
+        counting_s=thread_time() - ended,
     )
 
 

@@ -47,6 +47,10 @@ class World(Section):
         """The cost model that the config chooses, if it does."""
         return self.model
 
+    def _suite(self) -> dict[str, "World"]:
+        """If its keys stand for many graphs, a world for each, by name."""
+        return {}
+
     def files(self) -> list[Path]:
         """The files that `build` reads."""
         return [self.queries.file] if self.queries.file else []

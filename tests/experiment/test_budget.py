@@ -2,14 +2,18 @@
 
 import json
 import shutil
+from contextlib import closing
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from objagg_cli.cli.commands import reproduce
 from objagg_cli.errors import InputError
 from objagg_cli.experiment import budget
+from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Run, Store
 from objagg_cli.units import parse_duration
 from tests.conftest import ROOT
@@ -26,21 +30,63 @@ def test_a_budget_raises_timeouts_until_every_run_is_solved(objagg):
     assert {record["status"] for record in Store(Path("results/tiny")).records().values()} == {"solved"}
 
 
-def test_a_longer_timeout_stays_within_the_time_left_and_the_cap():
-    runs = [Run(1, 2, "baseline", 0), Run(1, 2, "objagg", 0), Run(3, 4, "objagg", 0), Run(5, 6, "objagg", 0)]
-    records = [{"status": "timeout", "timeout": seconds} for seconds in (2, 2, 10)] + [{"status": "solved"}]
-    config = SimpleNamespace(settings=SimpleNamespace(variants=lambda: ["baseline", "objagg"]))
-    entry = SimpleNamespace(
-        experiment=SimpleNamespace(runs=runs, config=config), records=dict(zip(runs, records, strict=True))
-    )
+def entry_of(times, worker=None):
+    """Per query, solver and ε, the seconds that its run took. A negative time stands for a timeout."""
+    records = {Run(query, 0, *rest): outcome(Run(query, 0, *rest), time) for (query, *rest), time in times.items()}
+    solvers, eps = ([*dict.fromkeys(key[i] for key in times)] for i in (1, 2))
 
-    def offered(left, *cap):
-        return [(runs.index(turn.run), turn.timeout) for turn in budget.longer([entry], *cap)(left)]
+    def keep(record):
+        return records.__setitem__(Run.of(record), record) or record
 
-    assert offered(100) == [(1, 8), (0, 8), (2, 40)]
-    assert offered(6) == [(1, 6), (0, 6)]
-    assert offered(2.5) == []
-    assert offered(100, 10) == [(1, 8), (0, 8)]
+    config = SimpleNamespace(settings=SimpleNamespace(variants=lambda: solvers, eps=eps))
+    parts = {"runs": list(records), "records": records, "limits": Limits(1, 0), "worker": lambda: worker}
+    return budget.Entry(SimpleNamespace(config=config, _keep=keep, **parts))
+
+
+def outcome(run, seconds):
+    ending = {"status": "timeout", "timeout": -seconds} if seconds < 0 else {"status": "solved", "timeout": 1e9}
+    return run._asdict() | ending | {"algorithm": "namoa-dr", "search_s": abs(seconds)}
+
+
+def offered(entry, left, *cap):
+    return [(turn.run.start, turn.run.solver, turn.timeout) for turn in budget.longer([entry], *cap)(left)]
+
+
+def test_a_longer_timeout_leaves_as_much_for_the_rivals_and_stays_within_the_cap():
+    entry = entry_of({(1, "baseline", 0): -2, (1, "objagg", 0): -2, (2, "baseline", 0): -10, (2, "objagg", 0): 1})
+    assert offered(entry, 100) == [(1, "objagg", 8), (1, "baseline", 8), (2, "baseline", 40)]
+    assert offered(entry, 10) == [(1, "objagg", 4.95), (1, "baseline", 4.95)]
+    assert offered(entry, 5) == []
+    assert offered(entry, 100, 10) == [(1, "objagg", 8), (1, "baseline", 8)]
+
+
+def test_time_goes_first_to_a_run_that_was_wronged_and_then_where_a_bound_grows():
+    times = {1: (-2, -2), 2: (-3, 1), 3: (-20, 50)}
+    entry = entry_of({(query, s, 0): t for query in times for s, t in zip(["a", "b"], times[query], strict=True)})
+    assert offered(entry, 100) == [(3, "a", 50), (2, "a", 12), (1, "b", 8), (1, "a", 8)]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_run_ends_cut_off_sooner_than_a_rival_ran(monkeypatch, seed):
+    """The runs take their time on a made-up clock."""
+    random, now = np.random.default_rng(seed), [0.0]
+    keys = list(product(range(4), ["a", "b", "c"], [0, 0.1]))
+    needed = dict(zip(keys, 10 ** random.uniform(-2, 3, len(keys)), strict=True))
+
+    def run(run, limits):
+        seconds = needed[run.start, run.solver, run.eps]
+        now[0] += min(seconds, limits.timeout)
+        return outcome(run, seconds if seconds <= limits.timeout else -limits.timeout)
+
+    monkeypatch.setattr(budget, "monotonic", lambda: now[0])
+    first = {key: seconds if seconds < 0.1 else -0.1 for key, seconds in needed.items()}
+    entry = entry_of(first, SimpleNamespace(run=run, close=lambda: None))
+    with closing(budget.Budget(allowed := random.uniform(5, 300), 1)) as time:
+        assert list(time.spend(budget.longer([entry])))
+    assert now[0] <= allowed
+    for cut, other in product(entry.records.values(), repeat=2):
+        if cut["status"] == "timeout" and (cut["start"], cut["eps"]) == (other["start"], other["eps"]):
+            assert cut["timeout"] >= other["search_s"]
 
 
 @pytest.mark.parametrize(("text", "seconds"), [("90s", 90), ("30 min", 1800), ("1.5H", 5400), ("1h30m", 5400)])
@@ -75,5 +121,5 @@ def test_reproduce_without_a_network_settles_claims_on_the_stand_ins(objagg, mon
     assert done.err.count("cannot download the paper's roadmap") == 1
     verdicts = Path("results/report/claims.csv").read_text(encoding="utf-8-sig")
     assert ",inconclusive," not in verdicts
-    assert verdicts.count("reproduced,") == 3
+    assert verdicts.count("reproduced,") == 4
     assert done.out.splitlines()[-1] == str(Path("results/report/index.html"))

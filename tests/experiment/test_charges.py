@@ -16,8 +16,8 @@ from objagg_cli.search.solvers import solve
 from tests.conftest import ROOT
 
 
-def counting_search(graph, to_go, start, goal, eps):
-    """ObjAgg in plain Python. Returns the rows that pass the test on length."""
+def counting_search(graph, to_go, start, goal, eps, reads):
+    """ObjAgg in plain Python. Returns the rows that pass the test on length, and counts each one's `reads`."""
     leaving, closed, best, passed = defaultdict(list), defaultdict(list), math.inf, set()
     for row, tail in enumerate(graph.source.tolist()):
         leaving[tail].append((row, int(graph.target[row]), graph.costs[row].tolist()))
@@ -31,6 +31,7 @@ def counting_search(graph, to_go, start, goal, eps):
             best = costs[-1]
             continue
         for row, head, (*risks, length) in leaving[vertex]:
+            reads[row] += 1
             child = (*map(max, costs, risks), costs[-1] + length)
             if (1 + eps) * (child[-1] + to_go[head]) < best:
                 passed.add(row)
@@ -45,7 +46,11 @@ def test_objagg_is_spared_the_edges_that_fail_its_test_on_length_and_baseline_no
     model, spared = MODELS["risk"](roadmap.graph), 0
     for start, goal in roadmap.queries:
         front = solve(model, start, goal, "objagg", eps=eps, touched=True)
-        assert set(np.flatnonzero(front.charged)) == counting_search(model.graph, model.to_go(goal), start, goal, eps)
+        reads = np.zeros(len(model.graph.source))
+        passed = counting_search(model.graph, model.to_go(goal), start, goal, eps, reads)
+        assert set(np.flatnonzero(front.charged)) == passed
+        every_visit = reads @ np.resize(roadmap.geometry_s, len(reads))
+        assert Charges(roadmap)._at_every_visit(front.expansions) == pytest.approx(every_visit, rel=0.02)
         spared += (front.touched & ~front.charged).sum()
         baseline = solve(model, start, goal, "baseline", eps=eps, touched=True)
         assert (baseline.charged == baseline.touched).all()

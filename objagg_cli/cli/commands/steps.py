@@ -22,7 +22,8 @@ from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.plan import REFEREE, check_folder
 from objagg_cli.experiment.runner import Experiment
 from objagg_cli.experiment.store import Store
-from objagg_cli.report.analysis import faults, tables
+from objagg_cli.report import suites
+from objagg_cli.report.analysis import faults, limits, tables
 from objagg_cli.report.results import Results
 from objagg_cli.units import duration
 
@@ -40,7 +41,9 @@ def check_all(configs: Sequence[Config], out: Path, *, fresh: bool) -> None:
             ):
                 raise InputError(f"{other.path} and {config.path} are both named {config.settings.name}; rename one")
         if config.swept and Store(out / config.settings.name).exists():
-            raise InputError(f"{out / config.settings.name} holds results with no sweep; choose another name or --out")
+            raise InputError(
+                f"{out / config.settings.name} holds results with no sweep or suite; choose another name or --out"
+            )
         if not fresh:
             check_folder(config, Store(out / config.folder))
 
@@ -96,14 +99,17 @@ def describe(experiment: Experiment, *, is_the_result: bool = False, with_worst_
     graph, pending, settings = experiment.roadmap.graph, len(experiment.pending), experiment.config.settings
     origin = "stored earlier" if experiment.build_s is None else f"built in {duration(experiment.build_s)}"
     work, timeout = f"{pending} of {experiment.total} runs to do", experiment.limits.timeout
+    turns = experiment._turns()
+    if turns > pending:
+        work += f" and up to {turns - pending} repeats"
     if experiment.cluster:
-        work += f" on the cluster: {duration(pending * timeout)} of one core at worst"
+        work += f" on the cluster: {duration(turns * timeout)} of one core at worst"
     else:
-        worst = duration(math.ceil(pending / experiment.jobs) * timeout)
+        worst = duration(math.ceil(turns / experiment.jobs) * timeout)
         work += f", {experiment.jobs} at a time" + f": {worst} at worst" * with_worst_case
     (output if is_the_result else messages).print(
         f"{experiment.config.folder}: {len(graph.ids):,} vertices and {len(graph.source):,} edges, {origin}. "
-        + (f"{work}." if pending else f"All {experiment.total} runs are done.")
+        + (f"{work}." if turns else f"All {experiment.total} runs are done.")
     )
     for note in experiment.roadmap.scene.notes:
         messages.print(note)
@@ -113,27 +119,19 @@ def describe(experiment: Experiment, *, is_the_result: bool = False, with_worst_
         )
 
 
-def summarise(store: Store) -> bool:
-    """Print the tables, then whatever went wrong. Returns whether nothing did."""
-    results = Results.read(store)
-    shown = {"": tables.summary(results), "Speedups in search time": tables.speedups(results)}
-    if results.has_geometry:
-        title = "Speedups in charged time, which adds the geometry of the edges touched"
-        shown[title] = tables.speedups(results.charged())
-    if results.has_paper_charge:
-        title = "The same, charged as the paper does it: ObjAgg pays only for edges that pass its test on length"
-        shown[title] = tables.speedups(results.charged(paper=True))
-    shown["A*pex over NAMOA-dr, in search time"] = tables.algorithms(results)
-    for title, table in shown.items():
-        if not table.empty:
-            output.print(title, style="bold", end="\n" * bool(title))
-            print_table(list(table.columns), table.to_numpy().tolist(), left=[0])
-    return is_sound(results)
+def summarise(store: Store, *more: Store) -> bool:
+    """Print one table, then whatever went wrong. Returns whether nothing did. Several stores are a suite's graphs."""
+    graphs = [Results.read(each) for each in (store, *more)]
+    results = suites.pooled(graphs)
+    if not (table := tables.brief(results)).empty:
+        output.print(results.name + f", pooled over {len(graphs)} graphs" * bool(more), style="bold")
+        print_table(list(table.columns), table.to_numpy().tolist(), left=[0], note=tables.legend(results, table))
+    return all([is_sound(each) for each in graphs])  # noqa: C419  (each prints its faults)
 
 
 def is_sound(results: Results) -> bool:
     """Print whatever went wrong. Returns whether nothing did."""
-    for note in faults.unchecked(results):
+    for note in [*faults.unchecked(results), *limits.unequal(results)]:
         messages.print(f"warning: {results.name}: {note}")
     found = [*faults.wrong_programs(results), *(f"THE SOLVERS DISAGREE on {fault}" for fault in faults.own(results))]
     found += [

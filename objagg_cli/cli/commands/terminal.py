@@ -8,7 +8,7 @@ from typing import Any
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from objagg_cli.errors import printable
@@ -26,7 +26,9 @@ output = _Console(markup=False, highlight=False, emoji=False, width=None if sys.
 messages = _Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: Sequence[int] = ()) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, left: Sequence[int] = (), note: str = ""
+) -> None:
     """Columns are aligned right, but for those in `left`. A long cell is folded and never cut."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for i, name in enumerate(header):
@@ -34,7 +36,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: S
     for row in rows:
         table.add_row(*row)
     output.print(table)
-    output.print()
+    output.print(note, end="\n\n" if note else "\n")
 
 
 def announcing_compilation() -> AbstractContextManager[None]:
@@ -43,7 +45,8 @@ def announcing_compilation() -> AbstractContextManager[None]:
 
 def progress_bar(*more: str, transient: bool = False) -> Progress:
     """`more` are templates for further columns."""
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    label = TextColumn("{task.description}", markup=False, table_column=Column(max_width=30, no_wrap=True))
+    columns = label, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     hidden = transient and not messages.is_terminal
     return Progress(
         *columns, *map(TextColumn, more), console=messages, refresh_per_second=2, transient=transient, disable=hidden

@@ -1,6 +1,7 @@
 """`objagg-lazy` in the race: it looks an edge up in the stored roadmap, and is charged what evaluating it took."""
 
 from dataclasses import replace
+from time import thread_time
 from typing import Any
 
 import numpy as np
@@ -75,13 +76,15 @@ class Entry:
 
     def answer(self, start: int, goal: int | None, settings: Settings) -> Record:
         edges = self.edges(settings)
+        began = thread_time() - edges.seconds
         front = rounds.answer(edges, start, goal, settings)
-        known = edges.known[: edges.count]
+        cpu_s, known = max(thread_time() - edges.seconds - began, 0.0), edges.known[: edges.count]
         count, seconds = self._charges.of(np.tile(known[: self._stored], 1 + self._is_two_way))
         if remains := self._remains:
             count += int(known[self._stored :].sum())
             seconds += float(remains.vertex_s.sum() + remains.impossible_s[known[self._stored :]].sum())
         return front.record(edges=self._roadmap.shapes is not None) | {
+            "cpu_s": cpu_s,
             "search_bytes": front.search_bytes,
             **dict.fromkeys(["edges_touched", "edges_charged"], count),
             **dict.fromkeys(["charged_s", "charged_paper_s"], front.search_s + seconds),

@@ -33,6 +33,7 @@ class _Config(Shape):
     eps: list[float]
     eps_on: list[str] | dict[str, float] = []
     timeout: float
+    repeats: Annotated[int, Field(ge=1)] = 1
 
 
 class _Swept(Shape):
@@ -52,6 +53,7 @@ class _Versions(Shape):
 class _Manifest(Shape):
     config: _Config
     swept: _Swept | None
+    suite: list[str] = []
     objectives: Annotated[list[str], Field(min_length=1)]
     maximised: list[NonNegativeInt] = []
     versions: _Versions

@@ -76,6 +76,9 @@ class _Record(Shape):
     edges_charged: NonNegativeInt | None = None
     charged_s: _Amount | None = None
     charged_paper_s: _Amount | None = None
+    charged_each_s: _Amount | None = None
+    cpu_s: _Amount | None = None
+    repeats: dict[str, Annotated[list[_Amount], Field(min_length=1)]] = {}
     host: str = ""
     cpu: str = ""
     program: str = ""

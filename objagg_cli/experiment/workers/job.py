@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
+from time import thread_time
 
 import numpy as np
 import psutil
@@ -67,7 +68,11 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
     start, goal = model.graph.vertex(run.start), None if run.goal is None else model.graph.vertex(run.goal)
     if solver == solvers.LAZY:
         return _lazy(folder).answer(start, goal, settings)
+    began = thread_time()
     front = solvers.answer(model, start, goal, settings)
+    more = {"cpu_s": max(thread_time() - began - front.counting_s, 0.0)}
+    if front.expansions is not None:
+        more["charged_each_s"] = front.search_s + _charges(folder)._at_every_visit(front.expansions)
     assert front.touched is not None
     assert front.charged is not None
     (touched, touched_s), (charged, charged_s) = map(_charges(folder).of, (front.touched, front.charged))
@@ -77,6 +82,7 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
         "charged_s": front.search_s + touched_s,
         "edges_charged": charged,
         "charged_paper_s": front.search_s + charged_s,
+        **more,
     }
 
 

@@ -1,24 +1,32 @@
 """The paper's claims, each against the stored runs of the experiment that bears on it."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from objagg_cli.report.analysis import subjects
+from objagg_cli.report.analysis import subjects, surfaces
 from objagg_cli.report.analysis.gains import Need, Vote, gains, grows, quickest_first, reaches
 from objagg_cli.report.analysis.names import title
 from objagg_cli.report.analysis.statistics import Estimate, geometric_mean, paired, speedup
 from objagg_cli.report.results import Results
+from objagg_cli.report.view import CLOCKS
 from objagg_cli.units import duration, figure, query_name
 
+__all__ = ["CAPTION", "CLAIMS", "NEAR", "Claim", "Finding", "Verdict", "as_the_paper", "findings", "table"]
+
 Verdict: TypeAlias = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
+_PEAK = 5000  # the paper gives this gain as measured, so nothing less reproduces it
+OF_MEANS = "as a ratio of mean times"
 NEAR = 0.75  # a figure reproduces one that the paper gives as approximate from this share of it on
 CAPTION = (
-    "A gain is Baseline's time over ObjAgg's, charged as the paper's program does it, and on roads by search time. "
-    "Gains are compared query by query, and more than half of all queries decide. A figure that the paper gives "
-    f"as approximate counts as reproduced from {NEAR:.0%} of it on. Inconclusive means that timeouts leave it open."
+    "A gain is Baseline's time over ObjAgg's, as a geometric mean. Verdicts count geometry, where there is any, as "
+    "the paper's program does. They go query by query, and more than half of all queries decide. A figure that the "
+    f"paper gives as approximate counts as reproduced from {NEAR:.0%} of it on. Inconclusive means that timeouts leave "
+    "it open. The authors' own script takes a ratio of mean times, so that stands beside ours; ≥ says that timeouts "
+    "make it a bound."
 )
 
 
@@ -27,6 +35,7 @@ class Finding(NamedTuple):
     verdict: Verdict
     needs: Sequence[Need] = ()  # while it is inconclusive: the runs that could settle it, quickest first
     queries: int = 1  # how many more must be settled, at the least
+    of_means: str = "–"  # the figure as the paper most likely computed it
 
 
 class Claim(NamedTuple):
@@ -36,7 +45,7 @@ class Claim(NamedTuple):
 
 
 def as_the_paper(results: Results) -> Results:
-    if not results.has_geometry or results.kind == "roads":
+    if not results.pays_geometry or results.kind == "roads":
         return results
     return results.charged(paper=results.has_paper_charge)
 
@@ -53,8 +62,12 @@ def _majority(text: str, votes: Sequence[Vote], yes: str) -> Finding:
     return Finding(text, "inconclusive", list(quickest_first(votes)), min(lacking))
 
 
-def _mean(results: Results, eps: float, baseline: str = "baseline") -> Estimate:
-    return speedup(results.of(baseline, eps), results.of("objagg", eps))
+def _mean(results: Results, eps: float, baseline: str = "baseline", mean: str = "geometric") -> Estimate:
+    return speedup(results.of(baseline, eps), results.of("objagg", eps), mean=mean)
+
+
+def _with_geometry(timed: Results) -> str:
+    return " with geometry" * CLOCKS[timed.clock].is_charged
 
 
 def _speedup(wanted: float, baseline: str = "baseline") -> Callable[[Results], Finding | None]:
@@ -63,13 +76,26 @@ def _speedup(wanted: float, baseline: str = "baseline") -> Callable[[Results], F
         if not (each := gains(timed, 0, baseline)):
             return None
         mean = _mean(timed, 0, baseline)
-        aside = f" (search alone: {_mean(results, 0, baseline).text()})" * (
-            timed is not results and mean.relation != "?"
-        )
+        has_both = timed is not results and mean.relation != "?"
+        text = f"{_mean(results, 0, baseline).text()} in search time and " * has_both + mean.text()
+        text += f"{_with_geometry(timed) * has_both} at ε = 0"
         votes = [reaches(gain, wanted) for gain in each.values()]
-        return _majority(f"{mean.text()} at ε = 0{aside}", votes, f"{wanted:g}× or more" if wanted > 1 else "faster")
+        found = _majority(text, votes, f"{wanted:g}× or more" if wanted > 1 else "faster")
+        ours, theirs = (_variants(results, baseline, mean) for mean in ("geometric", "total"))
+        return found._replace(text=found.text + ours, of_means=_mean(timed, 0, baseline, "total").text() + theirs)
 
     return test
+
+
+def _variants(results: Results, baseline: str, mean: str) -> str:
+    """The same gain in the ways that may explain a gap to the paper. No verdict goes by them."""
+    split = surfaces.gains(results, baseline, 0, mean)
+    said = [
+        f"{gain.text()} on the {gain.count} with a{'n' * (name[0] == 'u')} {name} goal" for name, gain in split.items()
+    ]
+    if subjects.family(results) == "crisp" and "visit-charged" in results.clocks:
+        said.append(f"{_mean(results.on('visit-charged'), 0, baseline, mean).text()} with geometry at every expansion")
+    return "".join(f"; {part}" for part in said)
 
 
 def _grows_with_eps(results: Results) -> Finding | None:
@@ -77,7 +103,24 @@ def _grows_with_eps(results: Results) -> Finding | None:
     before, after = gains(timed, 0), gains(timed, eps)
     if not eps or not (votes := [grows(before[query], after[query]) for query in before if query in after]):
         return None
-    return _majority(f"{_mean(timed, 0).text()} at ε = 0, {_mean(timed, eps).text()} at {eps:g}", votes, "it grows")
+    ours, theirs = (
+        f"{_mean(timed, 0, mean=mean).text()} at ε = 0, {_mean(timed, eps, mean=mean).text()} at {eps:g}"
+        for mean in ("geometric", "total")
+    )
+    return _majority(ours + _with_geometry(timed), votes, "it grows")._replace(of_means=theirs)
+
+
+def _grows_where_finished(results: Results) -> Finding | None:
+    """The part of that claim which no timeout touches. These are the easier queries."""
+    before, after = gains(results, 0), gains(results, results.eps[-1])
+    both = {query: (before[query], after[query]) for query in before if query in after}
+    if not results.eps[-1] or not both:
+        return None
+    kept = {query for query, pair in both.items() if all(gain.least == gain.most for gain in pair)}
+    part = results.with_records({run: record for run, record in results.records.items() if run[:2] in kept})
+    if not kept or not (found := _grows_with_eps(part)):
+        return Finding("no such query yet", "inconclusive")
+    return found._replace(text=f"{len(kept)} of {len(both)} queries. {found.text}")
 
 
 def _grows_with_obstacles(fewer: Results, more: Results) -> Finding | None:
@@ -87,8 +130,11 @@ def _grows_with_obstacles(fewer: Results, more: Results) -> Finding | None:
     before, after = (gains(results, 0) for results in both)
     if not (votes := [grows(before[query], after[query]) for query in before if query in after]):
         return None
-    text = ", ".join(f"{_mean(results, 0).text()} with {subjects.obstacles(results)}" for results in both)
-    return _majority(f"{text} obstacles", votes, "it grows")
+    ours, theirs = (
+        ", ".join(f"{_mean(results, 0, mean=mean).text()} at {subjects.obstacles(results)}" for results in both)
+        for mean in ("geometric", "total")
+    )
+    return _majority(f"{ours} obstacles{_with_geometry(both[1])}", votes, "it grows")._replace(of_means=theirs)
 
 
 def _peaks(results: Results) -> Finding | None:
@@ -98,13 +144,19 @@ def _peaks(results: Results) -> Finding | None:
         return None
     best, best_alone = (max(gain.least for gain in each) for each in (timed, alone))
     bound = "" if best == max(gain.most for gain in timed) else "≥ "
-    text = f"{bound}{figure(best, 2)}× on the best query (search alone: {bound}{figure(best_alone, 2)}×)"
-    votes = [reaches(gain, NEAR * 5000) for gain in timed]
+    text = f"{bound}{_at_most(best)}× on the best query (search alone: {bound}{_at_most(best_alone)}×)"
+    votes = [reaches(gain, _PEAK) for gain in timed]
     answers = {vote.answer for vote in votes}
     if True in answers or None not in answers:
         return Finding(text, "reproduced" if True in answers else "not reproduced")
     needs = sorted(quickest_first(votes), key=lambda need: not need.decides)  # where ObjAgg is quickest, first
     return Finding(text if best else "–", "inconclusive", needs)
+
+
+def _at_most(gain: float) -> str:
+    """Rounded down, so that 4,990 does not read as the 5,000 that it misses."""
+    step = 10 ** (math.floor(math.log10(gain)) - 1) if gain else 1
+    return figure(math.floor(gain / step + 1e-9) * step, 2)
 
 
 def _geometry_dominates(results: Results) -> Finding | None:
@@ -131,6 +183,7 @@ def _eps_saves(results: Results) -> Finding | None:
 CLAIMS = [
     Claim("Point robot: ObjAgg is faster than Baseline", ("point",), _speedup(1)),
     Claim("Point robot: the gain grows with ε", ("point",), _grows_with_eps),
+    Claim("Point robot: the gain grows with ε where both solvers finish", ("point",), _grows_where_finished),
     Claim("Point robot: the gain grows with the obstacles", (subjects.FEWER, "point"), _grows_with_obstacles),
     Claim("Point robot: the gain reaches 5000×", ("point",), _peaks),
     Claim("Arm: at least 10–19×", ("arm",), _speedup(10)),
@@ -167,12 +220,17 @@ def _to_settle(finding: Finding) -> str:
 
 def table(experiments: Sequence[Results]) -> pd.DataFrame:
     """A row per claim."""
+    return full_table(experiments).drop(columns=OF_MEANS)
+
+
+def full_table(experiments: Sequence[Results]) -> pd.DataFrame:
+    """With each figure as the paper most likely computed it."""
     rows = []
     for claim, finding, results in findings(experiments):
         if finding and results:
             here = finding.text + _to_settle(finding)
-            rows.append([claim.text, here, finding.verdict, subjects.differences(results)])
+            rows.append([claim.text, here, finding.verdict, finding.of_means, subjects.differences(results)])
         else:
             configs = " and ".join(_EXAMPLES.get(name, name) for name in claim.experiments)
-            rows.append([claim.text, "–", "not run", f"needs Baseline and ObjAgg at ε = 0, as in {configs}"])
-    return pd.DataFrame(rows, columns=["the paper's claim", "here", "verdict", "how it differs"])
+            rows.append([claim.text, "–", "not run", "–", f"needs Baseline and ObjAgg at ε = 0, as in {configs}"])
+    return pd.DataFrame(rows, columns=["the paper's claim", "here", "verdict", OF_MEANS, "how it differs"])

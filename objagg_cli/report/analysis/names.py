@@ -1,7 +1,7 @@
 """How solvers are named, ordered and paired wherever they are shown."""
 
 from collections.abc import Iterable, Sequence
-from itertools import filterfalse, groupby, pairwise
+from itertools import combinations, filterfalse, groupby, pairwise
 
 from objagg_cli.experiment.store import split_variant
 
@@ -42,8 +42,8 @@ def steps(solvers: Sequence[str]) -> list[tuple[str, str]]:
 
 def _steps(solvers: Sequence[str]) -> list[tuple[str, str]]:
     own = list(filterfalse(is_outside, solvers))
-    if own and len(own) < len(solvers):  # an outside solver meets the best of ours
-        return _steps(own) + [(own[-1], solver) for solver in filter(is_outside, solvers)]
+    if own and len(own) < len(solvers):  # an outside solver meets the best of ours, and the other outside ones
+        return _steps(own) + list(combinations([own[-1], *filter(is_outside, solvers)], 2))
     others = [solver for solver in solvers if not is_baseline(solver)]
     if not others:
         return list(pairwise(solvers))

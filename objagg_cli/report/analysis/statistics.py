@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import figure
 
-_RESAMPLES = 1000
+_RESAMPLES, _FEWEST_RESAMPLED = 1000, 3
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,12 @@ class Estimate:
     relation: Literal["=", "≥", "≤", "?"]
     count: int  # of the runs or pairs behind it
     interval: tuple[float, float] | None = None  # 95%, by the bootstrap over queries
+    noise: tuple[float, float] | None = None  # a ratio's range, if every time were at its worst or at its best
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether the noise of the timings could turn the ratio round."""
+        return self.noise is not None and self.noise[0] <= 1 <= self.noise[1] and self.noise[0] < self.noise[1]
 
     def interval_text(self) -> str:
         return " [{}, {}]".format(*(figure(end, 2) for end in self.interval)) if self.interval else ""
@@ -48,8 +55,8 @@ def paired(slow: pd.DataFrame, fast: pd.DataFrame) -> pd.DataFrame:
     return pairs[pairs.finished_slow | pairs.finished_fast]
 
 
-def speedup(slow: pd.DataFrame, fast: pd.DataFrame) -> Estimate:
-    """The geometric mean of slow's time over fast's, for runs indexed by query.
+def speedup(slow: pd.DataFrame, fast: pd.DataFrame, *, mean: str = "geometric") -> Estimate:
+    """Slow's time over fast's, for runs indexed by query: the "geometric" mean, or the ratio of each one's "total".
 
     Slow's timeouts make it a lower bound and fast's an upper one. With both, it bounds nothing.
     """
@@ -57,18 +64,27 @@ def speedup(slow: pd.DataFrame, fast: pd.DataFrame) -> Estimate:
     understated, overstated = not pairs.finished_slow.all(), not pairs.finished_fast.all()
     if pairs.empty or (understated and overstated):
         return Estimate(np.nan, "?", len(pairs))
-    ratios = pairs.search_s_slow / pairs.search_s_fast
     relation: Literal["=", "≥", "≤"] = "≥" if understated else "≤" if overstated else "="
-    return Estimate(geometric_mean(ratios), relation, len(pairs), _interval(ratios))
+
+    def ratio(over: Floats, under: Floats) -> Floats:
+        if mean == "total":
+            return np.asarray(over.sum(axis=-1) / under.sum(axis=-1))
+        return np.asarray(np.exp(np.log(over / under).mean(axis=-1)))
+
+    (slow_low, slows, slow_high), (fast_low, fasts, fast_high) = _ranges(pairs, "slow"), _ranges(pairs, "fast")
+    noise, interval = (float(ratio(slow_low, fast_high)), float(ratio(slow_high, fast_low))), None
+    if len(pairs) >= _FEWEST_RESAMPLED:  # the percentile bootstrap, with a fixed seed
+        drawn = np.random.default_rng(0).choice(len(pairs), (_RESAMPLES, len(pairs)))
+        low, high = np.exp(np.quantile(np.log(ratio(slows[drawn], fasts[drawn])), [0.025, 0.975]))
+        interval = float(low), float(high)
+    return Estimate(float(ratio(slows, fasts)), relation, len(pairs), interval, noise)
 
 
-def _interval(ratios: pd.Series) -> tuple[float, float] | None:
-    """The percentile bootstrap, with a fixed seed. Two ratios are too few."""
-    if len(ratios) < 3:
-        return None
-    resampled = np.random.default_rng(0).choice(np.log(ratios.to_numpy(float)), (_RESAMPLES, len(ratios)))
-    low, high = np.exp(np.quantile(resampled.mean(axis=1), [0.025, 0.975]))
-    return float(low), float(high)
+def _ranges(pairs: pd.DataFrame, side: str) -> tuple[Floats, Floats, Floats]:
+    """One side's times, between the least and the most that their noise allows."""
+    times = pairs[f"search_s_{side}"].to_numpy(float)
+    below, above = (np.asarray(pairs.get(f"{name}_{side}", 0.0), float) for name in ("below", "above"))
+    return np.maximum(times - below, times / 1000), times, times + above
 
 
 def geometric_mean(ratios: pd.Series) -> float:

@@ -88,6 +88,8 @@ def differences(results: Results) -> str:
         parts.append(f"{obstacles(results)} obstacles, not {_PAPER_OBSTACLES}")
     if name != "roads" and not results.has_paper_charge:
         parts.append("both solvers are charged alike" if results.has_geometry else "search time alone")
+    if name == "crisp" and len(results.queries) == 1:
+        parts.append("one query, where queries.count adds more")
     if cut := int((~results.runs.finished).sum()):
         longest, theirs = results.timeouts[-1], _PAPER_TIMEOUTS_S.get(name, 0)
         shorter = f" (the paper allows {figure(theirs, 4)} s)" * (longest < theirs)

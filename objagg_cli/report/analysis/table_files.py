@@ -23,13 +23,18 @@ _LATEX = {
     "≤": r"$\leq$",
     "→": r"$\to$",
     "–": "--",
+    "†": r"$^\dagger$",
+    "±": r"$\pm$",
+    "∞": r"$\infty$",
     "\n": " ",
 }
 
 
-def write(table: pd.DataFrame, folder: Path, stem: str) -> None:
+def write(table: pd.DataFrame, folder: Path, stem: str, *, csv: pd.DataFrame | None = None) -> None:
+    """Programs read the CSV file, so its cells have no mark for noise, and `csv` can keep its columns as they were."""
     folder.mkdir(parents=True, exist_ok=True)
-    table.map(inert).rename(columns=inert).to_csv(folder / f"{stem}.csv", index=False, encoding="utf-8-sig")
+    plain = (table if csv is None else csv).map(lambda cell: inert(cell.replace("×†", "×")))
+    plain.rename(columns=inert).to_csv(folder / f"{stem}.csv", index=False, encoding="utf-8-sig")
     rows = [list(table.columns), *table.to_numpy().tolist()]
     marked = [[re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(cell.split())) for cell in row] for row in rows]
     marked.insert(1, ["---"] * len(rows[0]))

@@ -1,16 +1,22 @@
 """The tables of a report, as text that the terminal, the page and the files all show alike."""
 
-from itertools import combinations
+from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
 from objagg_cli.experiment.store import split_variant
-from objagg_cli.report.analysis.names import comparison, is_baseline, is_outside, steps, title
-from objagg_cli.report.analysis.statistics import median_time, quantile_time, speedup
+from objagg_cli.report import suites
+from objagg_cli.report.analysis import comparisons
+from objagg_cli.report.analysis.names import comparison, title
+from objagg_cli.report.analysis.statistics import median_time, quantile_time
 from objagg_cli.report.analysis.subjects import family
 from objagg_cli.report.results import Results
+from objagg_cli.report.view import CLOCKS, MEANS
 from objagg_cli.search.solvers import LAZY
 from objagg_cli.units import duration, figure
+
+__all__ = ["algorithms", "speedups", "summary"]
 
 _PAPER = {  # by world: how the row is named, and the paper's figure for ObjAgg over each Baseline
     "point": ("the paper", {"baseline": "up to 5000×"}),
@@ -35,6 +41,8 @@ def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
             row["median time" if not charged else "search time"] = median_time(runs).text(duration)
             if full:
                 row["quartiles"] = " to ".join(quantile_time(runs, share).text(duration) for share in (0.25, 0.75))
+            if results.runs.repeats.max() > 1:
+                row["spread"] = _spread(done[done.repeats > 1])
             if charged:
                 row["charged time"] = median_time(charged.of(solver, eps)).text(duration)
             if full and paper:
@@ -50,16 +58,46 @@ def summary(results: Results, *, full: bool = False) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _spread(runs: pd.DataFrame) -> str:
+    """Half the range of a run's repeats over their median, in the median run."""
+    return f"± {(runs.search_range_s / 2 / runs.searched_s).median():.0%}" if len(runs) else "–"
+
+
+def without_idle_clocks(results: Results, table: pd.DataFrame) -> pd.DataFrame:
+    """A summary less the charged times of a world that has no geometry."""
+    idle = ["charged time", "paper-charged time"] * (not results.pays_geometry)
+    return table.drop(columns=idle, errors="ignore")
+
+
+def brief(results: Results) -> pd.DataFrame:
+    """For a terminal: the summary, with each solver's speedup over the first."""
+    table = without_idle_clocks(results, summary(results))
+    if len(results.solvers) > 1:
+        first, rows = (
+            results.solvers[0],
+            [(s, e) for s in results.solvers for e in results.eps if len(results.of(s, e))],
+        )
+        cells = [_cell(results, first, solver, eps, full=False) if solver != first else "" for solver, eps in rows]
+        table.insert(4 + ("spread" in table), f"over {title(first)}", cells)
+    return table
+
+
+def legend(results: Results, table: pd.DataFrame) -> str:
+    """What the speedups in a table are."""
+    said = [
+        f"A speedup is {MEANS[results.view.mean]} of {CLOCKS[results.clock].words}, "
+        "over the queries in brackets: those that either solver finished."
+    ]
+    return " ".join(said + [comparisons.NOISE] * ("†" in table.to_csv())) * (len(results.solvers) > 1)
+
+
 def speedups(results: Results, *, full: bool = False) -> pd.DataFrame:
-    """A row per ε and a column per pair of solvers: the geometric mean, and in brackets the queries behind it."""
-    solvers = results.solvers
-    is_plain = sum(map(is_baseline, solvers)) <= 1 and len({split_variant(solver)[1] for solver in solvers}) == 1
-    pairs = [pair for pair in combinations(solvers, 2) if not is_outside(pair[0])] if is_plain else steps(solvers)
+    """A row per ε and a column per pair of solvers: the mean, and in brackets the queries behind it."""
+    pairs = comparisons.pairs(results)
     label, claimed = _PAPER.get(family(results) or "", ("", {}))
     papers = [claimed.get(slow, "–") if fast == "objagg" else "–" for slow, fast in pairs]
-    has_paper = set(papers) - {"–"}
     table = _ratios(results, pairs, full)
-    if has_paper:
+    if set(papers) - {"–"}:
         table.loc[len(table)] = [label, *papers]
     return table
 
@@ -70,10 +108,44 @@ def algorithms(results: Results, *, full: bool = False) -> pd.DataFrame:
     return _ratios(results, [pair for pair in pairs if pair[0] in results.solvers], full)
 
 
+def spreads(results: Results) -> pd.DataFrame:
+    """The range of each speedup over the repeats, or nothing without them."""
+    if not (results.runs.repeats.max() > 1 and CLOCKS[results.clock].is_time):
+        return pd.DataFrame()
+
+    def cell(slow: str, fast: str, eps: float) -> str:
+        noise = comparisons.compare(results, slow, fast, eps).noise
+        return " to ".join(f"{figure(end, 2)}×" for end in noise) if noise else "–"
+
+    return _per_eps(results, comparisons.pairs(results), cell)
+
+
+def per_graph(suite: Results) -> pd.DataFrame:
+    """A row for each graph of a suite, at the smallest ε."""
+    eps, rows = suite.eps[0], []
+    for graph in (each.leading for each in suites.parts(suite)):
+        row = {"graph": suites.graph_name(graph), "vertices": f"{len(graph.roadmap.graph.ids):,}"}
+        for solver in suite.solvers:
+            runs = graph.of(solver, eps)
+            median = median_time(runs).text(CLOCKS[graph.clock].show)
+            row[title(solver)] = f"{median} ({runs.finished.sum()} of {len(graph.queries)})"
+        rows.append(row | {comparison(*pair): _cell(graph, *pair, eps, full=False) for pair in _few_pairs(suite)})
+    return pd.DataFrame(rows)
+
+
+def _few_pairs(results: Results) -> list[tuple[str, str]]:
+    return comparisons.neighbours(results.solvers, results.view)
+
+
 def _ratios(results: Results, pairs: list[tuple[str, str]], full: bool) -> pd.DataFrame:
-    table = {"ε": [f"{eps:g}" for eps in results.eps]}
-    for slow, fast in pairs:
-        estimates = [speedup(results.of(slow, eps), results.of(fast, eps)) for eps in results.eps]
-        cells = [f"{each.text()}{each.interval_text() * full} ({each.count})" for each in estimates]
-        table[comparison(slow, fast)] = cells
-    return pd.DataFrame(table if pairs else {})
+    return _per_eps(results, pairs, partial(_cell, results, full=full))
+
+
+def _per_eps(results: Results, pairs: list[tuple[str, str]], cell: Callable[[str, str, float], str]) -> pd.DataFrame:
+    columns = {comparison(*pair): [cell(*pair, eps) for eps in results.eps] for pair in pairs}
+    return pd.DataFrame({"ε": [f"{eps:g}" for eps in results.eps], **columns} if pairs else {})
+
+
+def _cell(results: Results, slow: str, fast: str, eps: float, *, full: bool) -> str:
+    ratio = comparisons.compare(results, slow, fast, eps)
+    return f"{comparisons.marked(ratio)}{ratio.interval_text() * full} ({ratio.count})"

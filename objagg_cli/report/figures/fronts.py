@@ -33,7 +33,7 @@ def per_eps(results: Results) -> Iterator[Plate]:
         handles=handles, loc="outside lower center", ncols=min(len(handles), 6), columnspacing=0.8, handletextpad=0
     )
     projected = ", with the last cost against each of the others" if len(objectives) > 2 else ""
-    yield Plate("fronts", figure, f"The fronts of the first solved queries at each ε{projected}.")
+    yield Plate("fronts", figure, f"The fronts at each ε, of the queries with the widest trade-off{projected}.")
 
 
 def _views(queries: Sequence[T], costs: int) -> list[tuple[T, int]]:

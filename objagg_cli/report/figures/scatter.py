@@ -7,17 +7,19 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from objagg_cli.drawing.style import GREY, Plate, eps_look, new_figure, plain_log_ticks
-from objagg_cli.report.analysis.names import steps, title
+from objagg_cli.report.analysis.comparisons import neighbours
+from objagg_cli.report.analysis.names import title
 from objagg_cli.report.analysis.statistics import paired
 from objagg_cli.report.results import Results
+from objagg_cli.report.view import CLOCKS
 
 _GUIDES = (1, 2, 5, 100, 5000)
 
 
 def scatters(results: Results) -> Iterator[Plate]:
     """Each solver against the one before it, a mark per query and ε."""
-    yield from _scatters(results, steps(results.solvers), "scatter")
-    if results.has_paper_charge and {"baseline", "objagg"} <= set(results.solvers):
+    yield from _scatters(results.leading, neighbours(results.leading.solvers, results.view), "scatter")
+    if "paper-charged" in results.clocks and {"baseline", "objagg"} <= set(results.solvers):
         yield from _scatters(results.charged(paper=True), [("baseline", "objagg")], "scatter_paper")
 
 
@@ -41,7 +43,8 @@ def _scatters(results: Results, solvers: list[tuple[str, str]], name: str) -> It
             rate = f"{1 - finished.mean():.0%}" if len(finished) else "not run"
             handles.append(Line2D([], [], color=color, marker=marker, ls="", label=f"ε = {eps:g}: {rate}"))
         _draw_guides(axes, min(times.min() / 1.6, times.max() / 10), times.max() * 1.6)
-        axes.set(xlabel=f"{title(fast)} {results.clock} time (s)", ylabel=f"{title(slow)} {results.clock} time (s)")
+        axis = CLOCKS[results.clock].axis
+        axes.set(xlabel=f"{title(fast)} {axis}", ylabel=f"{title(slow)} {axis}")
         handles.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="hollow: cut off"))
         figure.legend(handles=handles, title=f"{title(slow)} timeouts", loc="outside right center")
         caption = (

@@ -108,13 +108,16 @@ class Search:
         heads = self.graph.forward.head[labels[1:, -1] & ((1 << ARC_BITS) - 1)]
         return np.insert(heads, 0, self.query.start), labels[:, :-1]
 
+    def _expansions(self) -> Words:
+        """Per vertex, how often the edges that leave it were read."""
+        counts = np.bincount(self.closed_labels()[0][: self.expanded], minlength=len(self.graph.ids))
+        if self.goal >= 0:
+            counts[self.goal] = 0
+        return counts
+
     def touched(self) -> NDArray[np.bool_]:
         """Per edge of the model's graph, whether a label was expanded at its tail, which reads its costs."""
-        expanded = np.zeros(len(self.graph.ids), bool)
-        expanded[self.closed_labels()[0]] = self.expanded > 0
-        if self.goal >= 0:
-            expanded[self.goal] = False
-        return expanded[self.model.graph.source]
+        return (self._expansions() > 0)[self.model.graph.source]
 
     def charged(self) -> NDArray[np.bool_]:
         """Those of `touched` that the paper's program would evaluate.

@@ -111,16 +111,36 @@ def test_the_peak_is_sought_where_objagg_is_quickest(tmp_path):
     results = made_up(tmp_path, "a", {("baseline", 0): [-2, -2], ("objagg", 0): [0.1, 0.01]})
     found = finding("5000", results)
     assert [(need.run[:2], round(need.seconds)) for need in found.needs] == [
-        (results.queries[1], 38),
-        (results.queries[0], 382),
+        (results.queries[1], 51),
+        (results.queries[0], 510),
     ]
-    assert (
-        finding("5000", made_up(tmp_path, "b", {("baseline", 0): [-40], ("objagg", 0): [0.01]})).verdict == "reproduced"
-    )
+    for name, seconds, text, verdict in [
+        ("b", 49.9, "≥ 4,900×", "inconclusive"),
+        ("d", 50.1, "≥ 5,000×", "reproduced"),
+    ]:
+        found = finding("5000", made_up(tmp_path, name, {("baseline", 0): [-seconds], ("objagg", 0): [0.01]}))
+        assert (found.text[: len(text)], found.verdict) == (text, verdict)
     assert (
         finding("5000", made_up(tmp_path, "c", {("baseline", 0): [30], ("objagg", 0): [0.01]})).verdict
         == "not reproduced"
     )
+
+
+def test_the_claim_on_eps_has_a_part_that_no_timeout_touches(tmp_path):
+    times = {("baseline", 0): [8, -6], ("baseline", 0.1): [2, -6], ("objagg", 0): [1, 2], ("objagg", 0.1): [1, 1]}
+    results = made_up(tmp_path, "a", times)
+    whole, part = finding("grows with ε", results), finding("where both solvers finish", results)
+    assert (whole.verdict, whole.of_means) == ("not reproduced", "≥ 4.7× at ε = 0, ≥ 4× at 0.1")
+    assert (part.text, part.of_means) == ("1 of 2 queries. 8× at ε = 0, 2× at 0.1", "8× at ε = 0, 2× at 0.1")
+
+
+def test_crisp_has_its_gain_with_geometry_at_every_expansion(tmp_path):
+    once = dict.fromkeys(["charged_s", "charged_paper_s"], lambda record: 10)
+    always = {"charged_each_s": lambda record: 20 if record["solver"] == "objagg" else 90}
+    found = finding(
+        "about 5×", made_up(tmp_path, "a", {("baseline", 0): [1], ("objagg", 0): [1]}, "crisp", **once, **always)
+    )
+    assert (found.verdict, found.of_means) == ("not reproduced", "1×; 4.5× with geometry at every expansion")
 
 
 def test_verdicts_go_by_the_papers_charge(tmp_path):

@@ -31,6 +31,11 @@ def test_median(times, text):
     assert median_time(runs(*times)).text(str) == text
 
 
+def test_a_ratio_of_totals():
+    assert speedup(runs(1, 99), runs(1, 9), mean="total").text() == "10×"
+    assert speedup(runs(1, -99, -5), runs(1, 9, -5), mean="total").text() == "≥ 10×"
+
+
 def test_the_bootstrap_interval():
     """Resampled, 1, 1, 1, 16 gives no 16 with chance 32%, and three or more with chance 5%."""
     assert speedup(runs(1, 1, 1, 16), runs(1, 1, 1, 1)).interval == pytest.approx((1, 8))

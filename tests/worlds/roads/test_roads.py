@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -19,6 +20,7 @@ from tests.conftest import ROOT
 from tests.maps import FRONT, WAYS, osm, restriction
 
 SMALL = ["environment.scenario.synthetic.size_km=8", "queries={count: 3, min_km: 5}", "eps=[0, 0.1]"]
+STRANGERS = "charged time", "CRISP", "Point robot", "Arm:", "point12"  # that a report on roads has no use for
 ERRORS = '<html><p><strong style="color:#FF0000">Error</strong>: {} </p></html>'
 
 
@@ -29,11 +31,15 @@ def sets(changes):
 def test_the_synthetic_experiment_shows_each_order_beside_the_papers_figure(objagg):
     result = objagg("run", ROOT / "configs/roads.yaml", *sets(SMALL))
     assert result.status == 0, result.err
-    assert "ObjAgg over Baseline CLM" in result.out
-    assert result.out.split()[-4:] == ["2×", "10×", "10×", "–"]
+    assert (result.out.count("over Baseline MLC"), result.out.count("Baseline CLM")) == (1, 2)
     assert "km of them unpaved. Costs are in metres." in result.err
     page = Path(objagg("report", "results").out.strip()).read_text()
     assert "A synthetic foothills network" in page
+    assert "ObjAgg over Baseline CLM" in page
+    assert "<td>the paper, on Boulder</td><td>2×</td><td>10×</td><td>10×</td><td>–</td>" in page
+    assert "By the surface at the goal" in page
+    assert not any(word in result.out + re.sub(r"<script>.*|base64,[^\"]*", "", page, flags=re.S) for word in STRANGERS)
+    assert Path("results/report/roads/speedups_charged.csv").exists()
     for name in ["routes", "quartiles", "paths", "scatter_baseline-MCL_objagg"]:
         assert f'href="roads/{name}.png"' in page
 
