@@ -68,6 +68,13 @@ def check_folder(config: Config, store: Store) -> None:
         raise _refusal(store, "results for another roadmap, model or meaning of ε", changed)
 
 
+def _check_reading(config: Config, store: Store, stored: Roadmap) -> None:
+    """Refuse a roadmap that rests on a reading of the world's files that has since been corrected."""
+    with config.naming_faults():
+        if why := config.world._outdated(stored):
+            raise InputError(f"{store.folder} holds results of an earlier release, in which {why}. {_ADVICE}")
+
+
 def check_queries(config: Config, store: Store, stored: Roadmap, built: Roadmap) -> None:
     """Queries can be added, or left out for now, as long as the roadmap stays as it is."""
     old, new = stored.graph, built.graph

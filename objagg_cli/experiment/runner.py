@@ -13,7 +13,7 @@ from objagg_cli.experiment import machine, repeats
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.export import cost_files
 from objagg_cli.experiment.lazy import race
-from objagg_cli.experiment.plan import Limits, all_runs, changes, check_queries, is_needed
+from objagg_cli.experiment.plan import Limits, _check_reading, all_runs, changes, check_queries, is_needed
 from objagg_cli.experiment.saving import begin, resume
 from objagg_cli.experiment.store import Record, Run, Store, split_variant
 from objagg_cli.experiment.workers import local
@@ -50,6 +50,8 @@ class Experiment:
         resumed, began, has_more = store.exists() and not fresh, perf_counter(), False
         roadmap = store.roadmap() if resumed else config.build()
         build_s = None if resumed else perf_counter() - began
+        if resumed:
+            _check_reading(config, store, roadmap)
         if resumed and changes(config, store):
             stored, roadmap = roadmap, config.build()
             check_queries(config, store, stored, roadmap)

@@ -55,6 +55,10 @@ class World(Section):
         """The files that `build` reads."""
         return [self.queries.file] if self.queries.file else []
 
+    def _outdated(self, stored: Roadmap) -> str | None:
+        """Why a roadmap that an earlier release built from the same keys and files is wrong, if it is."""
+        return None
+
     def random(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that asking for more queries leaves the roadmap as it is."""
         return np.random.default_rng([self.seed, *purpose.encode()])

@@ -70,6 +70,7 @@ class Draft:
     queries: Queries
     random: Callable[[str], np.random.Generator]  # the world's
     goals: Sequence[int] = ()  # with `FurtherQueries`: the task is from vertex 0 to the first of these that it reaches
+    hints: str = ""  # to end the message with, if it reaches none
     places: Floats | None = None  # between which queries are measured, if not `positions`
     diagonal: float | None = None  # of the scene, if not that of the box around the places
 
@@ -147,7 +148,7 @@ class Draft:
         else:
             raise InputError(
                 "roadmap: the goal is unreachable: no motion on this roadmap joins it to the start without touching "
-                "a wall. If there is a way, raise vertices or degree"
+                f"a wall. If there is a way, raise vertices or degree{self.hints}"
             )
         if self.shadows.is_bound:
             bound.check_queries(graph, queries)

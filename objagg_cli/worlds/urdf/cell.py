@@ -13,10 +13,11 @@ from objagg_cli.worlds.planning import bound
 from objagg_cli.worlds.planning.obstacles import obstacle_names
 from objagg_cli.worlds.planning.shadows import Shadows
 from objagg_cli.worlds.urdf.gaps import Solids
-from objagg_cli.worlds.urdf.robot.description import Description, listed, read_srdf
+from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
+from objagg_cli.worlds.urdf.robot.pairs import exemptions
 from objagg_cli.worlds.urdf.robot.shapes import Piece, placed
-from objagg_cli.worlds.urdf.scenario import Robot, UrdfScenario, Wall
+from objagg_cli.worlds.urdf.scenario import UrdfScenario, Wall
 
 
 class _Solid(NamedTuple):
@@ -68,7 +69,8 @@ class Cell:
             scores=scores,
         )
 
-        may_touch, self.notes = _may_touch(scenario.robot, description, kinematics)
+        body_of = {link: body for link, (body, _) in kinematics.mounts.items()}
+        may_touch, self._checked, self.notes = exemptions(scenario.robot, description, body_of)
         own = range(len(fixed), len(solids))
         pairs = [(piece, other) for piece in own for other in range(len(fixed)) if bodies[piece] or other < len(boxes)]
         pairs += [
@@ -115,21 +117,3 @@ def _mounted(piece: Piece, body: int, frame: Floats) -> _Solid:
     points = placed(frame, piece.points)
     low, high = points.min(axis=0), points.max(axis=0)
     return _Solid(body, points, piece.radius, (low + high) / 2, np.eye(3), (high - low) / 2)
-
-
-def _may_touch(robot: Robot, description: Description, kinematics: Kinematics) -> tuple[set[frozenset[str]], list[str]]:
-    """The pairs of links that are not checked against each other: the user's, and neighbours, which mostly overlap."""
-    allowed, notes = read_srdf(robot.file("srdf"), description.links) if robot.srdf else (set(), [])
-    allowed |= set(map(frozenset, robot.ignore))
-    shaped, above, neighbours = {shape.link for shape in description.shapes}, dict[str, str | None](), []
-    for joint in description.joints:
-        parent = above[joint.child] = joint.parent if joint.parent in shaped else above.get(joint.parent)
-        is_parted = parent and kinematics.mounts[parent][0] != kinematics.mounts[joint.child][0]
-        if parent and is_parted and joint.child in shaped and frozenset((parent, joint.child)) not in allowed:
-            neighbours.append((parent, joint.child))
-    if neighbours:
-        which = (
-            listed([f"{parent} and {child}" for parent, child in neighbours], 3) if robot.srdf else "no SRDF is given"
-        )
-        notes.append(f"Links that a joint connects are not checked against each other ({which}).")
-    return allowed | set(map(frozenset, neighbours)), notes

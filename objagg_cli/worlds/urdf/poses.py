@@ -18,6 +18,7 @@ from objagg_cli.worlds.world import SCENARIO
 
 _SEEDS = 96  # poses from which inverse kinematics starts
 _ON_GOAL = 1e-5  # of the reach
+_ROUNDED = 1e-3, 2.5e-3  # metres and radians: how far a goal may be missed if its digits put it out of reach
 _AS_SAFE = 1.1, 1e-3  # a goal pose is as good as the safest if its risk is at most so many times that, plus so much
 _ROUND, _DRAWS = 250, 60  # poses that are drawn together, and the most per vertex
 _UNIFORM = 0.15  # the share of them that may be anywhere
@@ -52,12 +53,12 @@ def reaching(sweep: Sweep, kinematics: Kinematics, drive: Drive, goal: Goal, ran
     poses, misses = kinematics.towards(poses, np.array(goal.tip), rotation, 30, 0.002)
     found = poses[misses < _ON_GOAL * kinematics.reach]
     if not len(found):
-        nearest = kinematics.tips(poses[[misses.argmin()]])[0][0]
-        where = f"at {(nearest[:3, 3].round(4) + 0.0).tolist()}"
+        found = poses[(_misses(kinematics, poses, goal) <= _ROUNDED).all(axis=1)]
+    if not len(found):
+        nearest = poses[[misses.argmin()]]
+        where = f"at {(kinematics.tips(nearest)[0][0, :3, 3].round(4) + 0.0).tolist()}"
         if rotation is not None:
-            where += (
-                f", and turned by {Rotation.from_matrix(rotation @ nearest[:3, :3].T).magnitude():.2g} from its rpy"
-            )
+            where += f", and turned by {_misses(kinematics, nearest, goal)[0, 1]:.2g} from its rpy"
         raise InputError(f"{SCENARIO}: the goal is unreachable: within the joints' limits, the nearest tip is {where}")
     found = found[np.argsort(np.linalg.norm(found - drive.start, axis=1), kind="stable")]
     missed = sweep.at(found)
@@ -69,6 +70,30 @@ def reaching(sweep: Sweep, kinematics: Kinematics, drive: Drive, goal: Goal, ran
     risks = 1 - (1 - sweep.cell.risks(missed[free])).prod(axis=1)
     chosen: Floats = found[free][np.argmax(risks <= _AS_SAFE[0] * risks.min() + _AS_SAFE[1])]
     return chosen
+
+
+def _misses(kinematics: Kinematics, poses: Floats, goal: Goal) -> Floats:
+    """Per pose: how far its tip is from the goal, and by what angle it is turned from it."""
+    frames, angles = kinematics.tips(poses)[0], np.zeros(len(poses))
+    if goal.rpy is not None:
+        angles = (Rotation.from_euler("xyz", goal.rpy) * Rotation.from_matrix(frames[:, :3, :3]).inv()).magnitude()
+    return np.column_stack([np.linalg.norm(frames[:, :3, 3] - np.array(goal.tip), axis=1), angles])
+
+
+def _task(
+    sweep: Sweep, kinematics: Kinematics, drive: Drive, goal: Goal, random: np.random.Generator
+) -> tuple[list[Floats], list[str]]:
+    """The goal's poses, the better first, and a note if one had to be found. Both ends are checked to be free."""
+    check_free(sweep, "start", drive.start)
+    pose, notes = drive.goal, []
+    if pose is None:
+        pose = reaching(sweep, kinematics, drive, goal, random)
+        notes.append(f"The goal is the pose {(pose.round(4) + 0.0).tolist()}, found by inverse kinematics.")
+        distance, angle = _misses(kinematics, pose[None], goal)[0]
+        if max(distance / kinematics.reach, angle / 4) > _ON_GOAL:
+            notes.append(f"No pose is exactly on the goal. This one misses it by {distance:.1g} m and {angle:.1g} rad.")
+    check_free(sweep, "goal", pose)
+    return [pose] if drive.long_way is None else [pose, drive.long_way], notes
 
 
 def sampled(

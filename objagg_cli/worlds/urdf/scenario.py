@@ -27,6 +27,7 @@ from objagg_cli.formats.yaml_file import RelativePath, Section, beside_the_file,
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot.description import Description, read_urdf
 from objagg_cli.worlds.urdf.robot.files import locate
+from objagg_cli.worlds.urdf.robot.gltf import buffer_files
 from objagg_cli.worlds.world import SCENARIO
 
 CORNERS = np.array(list(product([-1.0, 1.0], repeat=3)))
@@ -68,13 +69,16 @@ class Robot(Section):
             raise InputError(f"{SCENARIO}.robot.{key}: {error}") from None
 
     def read(self) -> Description:
-        return read_urdf(self.file("urdf"), self.packages, self.without)
+        return read_urdf(self.file("urdf"), self.packages, self.without, self.file("srdf") if self.srdf else None)
 
     def files(self) -> dict[str, Path]:
         """Each under a name that does not depend on where it is."""
         files = {key: self.file(key) for key in ("urdf", "srdf") if getattr(self, key)}
         meshes = dict.fromkeys(shape.file for shape in self.read().shapes if shape.file)
-        return files | {f"mesh {i} ({path.name})": path for i, path in enumerate(meshes, 1)}
+        for i, path in enumerate(meshes, 1):
+            files[f"mesh {i} ({path.name})"] = path
+            files |= {f"mesh {i} ({uri})": file for uri, file in buffer_files(path).items()}
+        return files
 
     @computed_field  # type: ignore[prop-decorator]
     @property

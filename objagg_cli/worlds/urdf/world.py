@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Scene
+from objagg_cli.roadmap import Heuristic, Roadmap, Scene
 from objagg_cli.search.labels.words import Indices, Words
 from objagg_cli.worlds.planning.draft import Draft, Motions
 from objagg_cli.worlds.planning.obstacles import groups_of
@@ -15,10 +16,13 @@ from objagg_cli.worlds.planning.prm import NearestPrm
 from objagg_cli.worlds.planning.queries import FurtherQueries
 from objagg_cli.worlds.planning.shadows import Shadows
 from objagg_cli.worlds.urdf.puppet import Puppet
+from objagg_cli.worlds.urdf.resuming import correction
 from objagg_cli.worlds.urdf.robot.files import require_extra
 from objagg_cli.worlds.urdf.robot.joints import drive_of
 from objagg_cli.worlds.urdf.scenario import UrdfScenario
 from objagg_cli.worlds.world import RobotWorld
+
+_MARK = "reading"  # among the arrays of a roadmap: the version of the rules by which its robot was read
 
 
 class UrdfEnvironment(Section):
@@ -46,13 +50,23 @@ class UrdfWorld(RobotWorld):
         require_extra(robot.urdf)
         return [*robot.files().values(), *super().files()]
 
+    def _outdated(self, stored: Roadmap) -> str | None:
+        if _MARK in stored.arrays:
+            return None
+        return correction(stored, *self._drafted())
+
     def draft(self) -> Draft:
+        return self._drafted()[0]
+
+    def _drafted(self) -> tuple[Draft, list[str], list[str]]:
+        """With the robot's links, and the pairs of them that are checked though one follows the other."""
         scenario = self.environment.scenario
         require_extra(scenario.robot.urdf)
         from objagg_cli.worlds.urdf import poses
         from objagg_cli.worlds.urdf.cell import Cell, from_above
         from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
         from objagg_cli.worlds.urdf.robot.shapes import pieces_of
+        from objagg_cli.worlds.urdf.robot.sizes import mesh_notes, odd_sizes
         from objagg_cli.worlds.urdf.sweep import Sweep
 
         self.roadmap.check(len(scenario.boxes) + 2)
@@ -60,14 +74,18 @@ class UrdfWorld(RobotWorld):
         drive, pieces = drive_of(description, scenario), pieces_of(description.shapes)
         kinematics = Kinematics(description, drive, scenario.robot.tip)
         cell = Cell(scenario, self.shadows, description, pieces, kinematics)
-        sweep, notes, goal = Sweep(cell, kinematics), description.notes + drive.notes + cell.notes, drive.goal
-        poses.check_free(sweep, "start", drive.start)
-        if goal is None:
-            goal = poses.reaching(sweep, kinematics, drive, scenario.goal, self.random("goal"))
-            notes.append(f"The goal is the pose {(goal.round(4) + 0.0).tolist()}, found by inverse kinematics.")
-        poses.check_free(sweep, "goal", goal)
-        others = poses.sampled(sweep, kinematics, drive, goal, self.roadmap.vertices, self.random)
-        vertices = np.vstack([drive.start, goal, others])
+        sweep, odd = Sweep(cell, kinematics), odd_sizes(description, pieces)
+        hints = "".join(f". {hint.removesuffix('.')}" for hint in [*odd, *drive.hints])
+        try:
+            goals, of_goal = poses._task(sweep, kinematics, drive, scenario.goal, self.random("goal"))
+        except InputError as error:
+            raise InputError(f"{error}{hints}") from None
+        notes = description.notes + mesh_notes(description, pieces) + odd + drive.notes + cell.notes + of_goal
+        spare = self.roadmap.vertices // 3 * (len(goals) - 1)  # for the long way
+        others = [poses.sampled(sweep, kinematics, drive, goals[0], self.roadmap.vertices - spare, self.random)]
+        if spare:
+            others.append(poses.sampled(sweep, kinematics, drive, goals[1], spare, lambda p: self.random(f"more {p}")))
+        vertices = np.vstack([drive.start, *goals, *others])
         known: dict[int, Words] = {}
 
         def standing(numbers: list[int]) -> Words:
@@ -90,7 +108,8 @@ class UrdfWorld(RobotWorld):
             axes=("x (m)", "y (m)"),
             length_unit="m" if slides else "rad",
         )
-        return Draft(
+        puppet = Puppet.of(scenario, description, drive, [piece.triangles for piece in pieces])
+        draft = Draft(
             positions=tips[:, :2].copy(),
             configurations=vertices,
             pairs=self.roadmap.connect(vertices, len(cell.boxes) + 1),
@@ -104,9 +123,11 @@ class UrdfWorld(RobotWorld):
             obstacles=groups_of(scenario.boxes) or len(scenario.boxes),
             queries=self.queries,
             random=self.random,
-            goals=[1],
+            goals=range(1, 1 + len(goals)),
+            hints=hints,
             places=tips,
             scene=scene,
             heuristic=self.heuristic,
-            arrays=Puppet.of(scenario, description, drive, [piece.triangles for piece in pieces])._asdict(),
+            arrays=puppet._asdict() | {_MARK: np.array([2])},
         )
+        return draft, description.links, cell._checked

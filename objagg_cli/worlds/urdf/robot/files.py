@@ -12,15 +12,17 @@ from xml.parsers import expat
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.text import read_text
+from objagg_cli.worlds.urdf.robot.markup import well_formed
 
 PLACE = " place"  # the key of an element's file and line, which no attribute can have
 _EXAMPLES = "example-robot-data"
+_EXTRA = {"pinocchio": "pin", "coal": "pin", "trimesh": "trimesh", "collada": "pycollada"}  # by module
 
 
 def require_extra(urdf: str) -> None:
     """One message for all that has to be installed."""
-    missing = [] if find_spec("pinocchio") and find_spec("coal") else ["pin"]
-    needs = ["objagg's extra urdf (Pinocchio and Coal)"] * len(missing)
+    missing = list(dict.fromkeys(package for module, package in _EXTRA.items() if not find_spec(module)))
+    needs = ["objagg's extra urdf (Pinocchio, Coal and trimesh)"] * bool(missing)
     if urdf.startswith(f"package://{_EXAMPLES}/") and not any(map(Path.is_dir, _installed(_EXAMPLES))):
         missing.append(_EXAMPLES)
         needs.append("the example robots")
@@ -73,7 +75,7 @@ def _installed(name: str) -> Iterator[Path]:
 
 def read_robot(path: Path, kind: str) -> Element:
     """The <robot> of a URDF or an SRDF. A prefix need not be declared, as it often is not in Gazebo's tags."""
-    text, builder, parser = read_text(path), TreeBuilder(), expat.ParserCreate()
+    text, builder, parser = well_formed(read_text(path)), TreeBuilder(), expat.ParserCreate()
     skipped = text[: len(text) - len(text.lstrip())].count("\n")
 
     def start(tag: str, attributes: dict[str, str]) -> None:

@@ -9,8 +9,13 @@ import numpy as np
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot.description import Description, Joint, listed
-from objagg_cli.worlds.urdf.scenario import Pose, Robot, UrdfScenario
+from objagg_cli.worlds.urdf.robot.ranges import Range, ranges_of
+from objagg_cli.worlds.urdf.scenario import Pose, UrdfScenario
 from objagg_cli.worlds.world import SCENARIO
+
+_TURN = 2 * math.pi
+_DEGREES = 6.3  # an angle beyond this, a turn rounded up, was hardly meant as radians
+_WIDEST = 30  # and so for a joint's limit, which may allow a few turns
 
 
 class Drive(NamedTuple):
@@ -23,6 +28,8 @@ class Drive(NamedTuple):
     start: Floats
     goal: Floats | None  # None if the tip's place is given
     notes: list[str]
+    long_way: Floats | None = None  # the goal's other pose, if continuous joints were brought round to the start
+    hints: Sequence[str] = ()  # those of the notes that may explain why a task is impossible
 
 
 def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
@@ -30,32 +37,85 @@ def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
     _check_known("tip", "link", [robot.tip], description.links)
     _check_known("without", "link", robot.without, description.links)
     _check_known("ignore", "link", [link for pair in robot.ignore for link in pair], description.links)
+    _check_known("lock", "joint", robot.lock, joints)
+    _check_known("limits", "joint", robot.limits, joints)
     follows = {name: _leader(joint, joints) for name, joint in joints.items()}
-    ranges = _ranges(robot, joints)
+    ranges, locked, unmet, moved = ranges_of(robot, joints, follows)
     leaders = dict.fromkeys(follows[joint.name][0] for joint in _chain(description, robot.tip))
-    names = [name for name in leaders if name in ranges and name not in robot.lock and np.ptp(ranges[name])]
+    wanted = [name for name in leaders if name in ranges and name not in locked]
+    stuck = {name: f"{name} has the limits {ranges[name]}" for name in wanted if ranges[name].low == ranges[name].high}
+    stuck |= {name: f"{name} is passive in the SRDF" for name in wanted if name in description.srdf.passive}
+    names, why = [name for name in wanted if name not in stuck], "".join(f"; {each}" for each in stuck.values())
     if not names:
-        raise InputError(f"{SCENARIO}.robot.tip: no joint moves {robot.tip!r}; name the link at the end of the arm")
+        advice = why or "; name the link at the end of the arm"
+        raise InputError(f"{SCENARIO}.robot.tip: no joint moves {robot.tip!r}{advice}")
 
-    held = {name: float(np.clip(0, *ranges[name])) for name in ranges if name not in [*names, *robot.lock]}
-    still = [f"{name} at {value:g}" for name, value in held.items()]
-    notes = [f"Joints that do not move the tip are locked: {listed(still)}. robot.lock sets them."] * bool(still)
+    held = {name: ranges[name].nearest(0.0) for name in ranges if name not in [*names, *locked]}
     gains, offsets = np.zeros((len(joints), len(names))), np.zeros(len(joints))
     for row, (leader, factor, offset) in enumerate(follows.values()):
         gains[row] = [factor * (name == leader) for name in names]
-        offsets[row] = offset + factor * (held | robot.lock).get(leader, 0.0)
+        offsets[row] = offset + factor * (held | locked).get(leader, 0.0)
 
-    limits = np.array([ranges[name] for name in names]).T
-    start = _pose("start", scenario.start, names, limits)
-    goal = None if scenario.goal.joints is None else _pose("goal.joints", scenario.goal.joints, names, limits)
-    if (endless := np.isinf(limits[0])).any():
-        ends = np.array([start, start if goal is None else goal])
-        limits[:, endless] = np.array([ends.min(axis=0) - math.pi, ends.max(axis=0) + math.pi])[:, endless]
+    moving = {name: ranges[name] for name in names}
+    limits = np.array([(each.low, each.high) for each in moving.values()]).T
+    start, long_way = _pose("start", scenario.start, moving, why, moved), None
+    goal = None if scenario.goal.joints is None else _pose("goal.joints", scenario.goal.joints, moving, why, moved)
+    endless, ends = np.isinf(limits[0]), [start] if goal is None else [start, goal]
+    angles = [(name, np.array(ends)[:, i]) for i, name in enumerate(names) if endless[i]]
+    angles += [
+        (f"the limits of {name}", np.array(joint.limits))
+        for name in names
+        if (joint := joints[name]).kind == "revolute" and max(map(abs, joint.limits)) >= _WIDEST
+    ]
+    hints = _listing("Joints on the way to the tip cannot move", [f"{stuck[n]}, held at {held[n]:g}" for n in stuck])
+    hints += _listing("Angles are in radians, and some look like degrees", _in_degrees(description, scenario, angles))
+    narrowed = [f"{name} to {each}" for name, each in moving.items() if set(each.causes) - {"robot.limits"}]
+    hints += _listing("Joints are kept within less than their <limit>", narrowed)
+
+    still = [f"{name} at {value:g}" for name, value in held.items() if name not in stuck]
+    notes = [f"Joints that do not move the tip are locked: {listed(still)}. robot.lock sets them."] * bool(still)
+    loose = [name for name in description.srdf.passive if name in ranges and name not in stuck]
+    notes += hints + _listing("Passive joints are taken to stay where they are locked", sorted(loose))
+    notes += _listing("Limits that contradict the others, or a lock, are not kept", unmet)
+    notes += _listing("Values a hair beyond a joint's limit are moved on to it", moved)
+    if endless.any():
+        if goal is not None and (turns := _spare_turns(description, gains, goal - start) * endless).any():
+            goal = goal - _TURN * turns
+            long_way = goal + _TURN * np.sign(turns)
+            ends = [start, goal, long_way]
+            which = listed([f"{name} to {value:g}" for name, value, n in zip(names, goal, turns, strict=True) if n])
+            notes.append(
+                f"Continuous joints take the short way to the goal, if any motion does: {which}. "
+                "With robot.limits, a joint goes to the very value that is given."
+            )
+        limits[:, endless] = np.array([np.min(ends, axis=0) - math.pi, np.max(ends, axis=0) + math.pi])[:, endless]
         which = listed([name for name, is_endless in zip(names, endless, strict=True) if is_endless])
         notes.append(f"Continuous joints stay within half a turn of the task, and do not wrap around: {which}.")
     if 0 < sum(joints[name].kind == "prismatic" for name in names) < len(names):
         notes.append("In a motion's length, a metre of a prismatic joint counts as a radian.")
-    return Drive(names, limits, gains, offsets, start, goal, notes)
+    return Drive(names, limits, gains, offsets, start, goal, notes, long_way, hints)
+
+
+def _listing(words: str, items: Sequence[str]) -> list[str]:
+    """A note, if there are any items."""
+    return [f"{words}: {'; '.join(items)}."] * bool(items)
+
+
+def _spare_turns(description: Description, gains: Floats, step: Floats) -> Floats:
+    """The whole turns in a step, for each joint whose turn brings its followers back to their places too."""
+    turns = np.array([[joint.kind != "prismatic"] for joint in description.joints])
+    repeats = ((gains == 0) | (turns & (gains == gains.round()))).all(axis=0)
+    spare: Floats = np.round(step / _TURN) * repeats
+    return spare
+
+
+def _in_degrees(description: Description, scenario: UrdfScenario, more: Sequence[tuple[str, Floats]]) -> list[str]:
+    blocks = [*scenario.walls, *scenario.boxes]
+    rpys = [(block.name or f"what is at {list(block.center)}", block.rpy) for block in blocks]
+    rpys += [("the goal", scenario.goal.rpy or (0, 0, 0))]
+    angles = [(f"the rpy of {what}", np.array(rpy)) for what, rpy in [*rpys, *description.angles]] + list(more)
+    large = [f"{np.abs(values).max():g} in {what}" for what, values in angles if np.abs(values).max() > _DEGREES]
+    return [listed(large, 4)] * bool(large)
 
 
 def _check_known(key: str, what: str, names: Collection[str], known: Collection[str]) -> None:
@@ -86,33 +146,19 @@ def _leader(joint: Joint, joints: Mapping[str, Joint]) -> tuple[str, float, floa
     raise InputError(f"{joint.place}: the joint {joint.name!r} mimics itself, perhaps by way of others")
 
 
-def _ranges(robot: Robot, joints: Mapping[str, Joint]) -> dict[str, tuple[float, float]]:
-    """Of each joint that can be set."""
-    ranges = {name: joint.limits for name, joint in joints.items() if joint.kind != "fixed" and not joint.mimic}
-    locked = {name: (value, value) for name, value in robot.lock.items()}
-    for key, given in [("lock", locked), ("limits", robot.limits)]:
-        _check_known(key, "joint", given, joints)
-        for name, (low, high) in given.items():
-            if name not in ranges:
-                why = f"mimics {mimic[0]}; set that one" if (mimic := joints[name].mimic) else "is fixed"
-                raise InputError(f"{SCENARIO}.robot.{key}: {name} {why}")
-            least, most = ranges[name]
-            if not least <= low <= high <= most:
-                wanted = "a value" if key == "lock" else "[low, high]"
-                raise InputError(f"{SCENARIO}.robot.{key}: {name} needs {wanted} within the URDF's [{least}, {most}]")
-    return ranges | robot.limits
-
-
-def _pose(key: str, given: Pose, names: Sequence[str], limits: Floats) -> Floats:
-    if len(given) != len(names) or (isinstance(given, dict) and set(given) != set(names)):
+def _pose(key: str, given: Pose, ranges: Mapping[str, Range], stuck: str, moved: list[str]) -> Floats:
+    """`stuck` says why some joints do not move. Each value that is moved on to a limit is added to `moved`."""
+    if len(given) != len(ranges) or (isinstance(given, dict) and set(given) != set(ranges)):
         found = ", ".join(given) if isinstance(given, dict) else len(given)
         raise InputError(
-            f"{SCENARIO}.{key}: expected a value for each of the {len(names)} joints that move: "
-            f"{', '.join(names)} (found {found})"
+            f"{SCENARIO}.{key}: expected a value for each of the {len(ranges)} joints that move: "
+            f"{', '.join(ranges)} (found {found}){stuck}"
         )
-    pose = np.array([given[name] for name in names] if isinstance(given, dict) else given, float)
-    for name, value, low, high in zip(names, pose, *limits, strict=True):
-        if not low <= value <= high:
-            hint = "; angles are in radians" * bool(abs(value) > 2 * math.pi)
-            raise InputError(f"{SCENARIO}.{key}: {name} is at {value:g}, outside its limits [{low:g}, {high:g}]{hint}")
-    return pose
+    values = given if isinstance(given, dict) else dict(zip(ranges, given, strict=True))
+    for name, own in ranges.items():
+        if not own.has(value := values[name]):
+            hint = "; angles are in radians" * (abs(value) > _DEGREES)
+            raise InputError(f"{SCENARIO}.{key}: {name} is at {value:g}, outside its limits {own}{hint}")
+        if beyond := abs(value - own.nearest(value)):
+            moved.append(f"{name} in {key} by {beyond:.1g}")
+    return np.array([own.nearest(values[name]) for name, own in ranges.items()], float)
