@@ -12,7 +12,7 @@ import pinocchio as pin
 from scipy.spatial import ConvexHull
 
 from objagg_cli.errors import InputError
-from objagg_cli.worlds.urdf.robot.description import read_urdf
+from objagg_cli.worlds.urdf.robot.description import Joint, read_urdf
 from objagg_cli.worlds.urdf.robot.files import locate
 from objagg_cli.worlds.urdf.robot.hulls import extreme
 from objagg_cli.worlds.urdf.robot.joints import Drive
@@ -49,21 +49,34 @@ def normals(piece, random):
     return axes / np.linalg.norm(axes, axis=1, keepdims=True)
 
 
-def compare(urdf, packages, poses=3):
-    """Our notes; and for each of Pinocchio's shapes, the piece's remarks and the most that it sticks out of ours."""
+def loaded(urdf, packages):
     model = pin.buildModelFromUrdf(str(urdf))
-    theirs = pin.buildGeomFromUrdf(model, str(urdf), pin.COLLISION, package_dirs=[str(packages)])
+    return model, pin.buildGeomFromUrdf(model, str(urdf), pin.COLLISION, package_dirs=[str(packages)])
+
+
+def moving(description, names):
+    """Our kinematics with a value for each of these joints, and for a spare one, since they need at least one."""
+    spare = Joint("spare", "revolute", description.links[0], "spare", np.eye(4), np.eye(3)[0], (-2, 2), None, "")
+    names, joints = [*names, "spare"], [*description.joints, spare]
+    gains = np.array([[joint.name == name for name in names] for joint in joints], float)
+    drive = Drive(names, np.outer([-2, 2], np.ones(len(names))), gains, np.zeros(len(gains)), None, None, [])
+    return Kinematics(description._replace(joints=joints), drive, "spare")
+
+
+def compare(urdf, model, theirs, poses=5):
+    """Our notes; and for each of Pinocchio's shapes, our piece and the most that the shape sticks out of it."""
     description, random = read_urdf(urdf, {}), np.random.default_rng(0)
-    pieces, names = pieces_of(description.shapes), list(model.names)[1:]
+    pieces, kinematics = pieces_of(description.shapes), moving(description, list(model.names)[1:])
     notes = description.notes + mesh_notes(description, pieces) + odd_sizes(description, pieces)
-    gains = np.array([[joint.name == name for name in names] for joint in description.joints], float)
-    limits, values = np.outer([-2, 2], np.ones(len(names))), random.uniform(-2, 2, (poses, len(names)))
-    drive = Drive(names, limits, gains, np.zeros(len(gains)), values[0], None, [])
-    kinematics, data, places = Kinematics(description, drive, description.links[-1]), model.createData(), []
+    values, data, shapes, places = (
+        random.uniform(-2, 2, (poses, model.nv + 1)),
+        model.createData(),
+        theirs.createData(),
+        [],
+    )
     for pose in values:
-        placed_data = theirs.createData()
-        pin.updateGeometryPlacements(model, data, theirs, placed_data, pin.integrate(model, pin.neutral(model), pose))
-        places.append([frame.homogeneous for frame in placed_data.oMg])
+        pin.updateGeometryPlacements(model, data, theirs, shapes, pin.integrate(model, pin.neutral(model), pose[:-1]))
+        places.append([frame.homogeneous for frame in shapes.oMg])
     ours, found = {link: [piece for piece in pieces if piece.link == link] for link in description.links}, []
     for i, each in enumerate(theirs.geometryObjects):
         piece = ours[model.frames[each.parentFrame].name].pop(0)
@@ -90,17 +103,24 @@ def verdict(found):
     return "named in a line" if is_named else "NOT ENCLOSED"
 
 
+def outcome_of(urdf):
+    """With our lines about it, and the number of shapes that were compared."""
+    try:
+        theirs = loaded(urdf, examples().parents[1])
+    except (ValueError, RuntimeError) as error:
+        return "not read by Pinocchio", [str(error)], 0
+    try:
+        notes, found = compare(urdf, *theirs)
+    except InputError as error:
+        return "refused with a message", [str(error)], 0
+    return verdict(found), notes, len(found)
+
+
 if __name__ == "__main__":
     counts, shapes = Counter(), 0
     for path in sorted(examples().rglob("*.urdf")):
-        try:
-            notes, found = compare(path, examples().parents[1])
-            outcome, shapes = verdict(found), shapes + len(found)
-        except InputError as error:
-            outcome, notes = "refused with a message", [str(error)]
-        except (ValueError, RuntimeError) as error:
-            outcome, notes = "not read by Pinocchio", [str(error)]
-        counts[outcome] += 1
-        print(f"{path.name}: {outcome}", *notes, sep="\n    ", flush=True)
+        outcome, lines, count = outcome_of(path)
+        counts[outcome], shapes = counts[outcome] + 1, shapes + count
+        print(f"{path.name}: {outcome}", *lines, sep="\n    ", flush=True)
     print(dict(counts), f"with {shapes} shapes")
     sys.exit("NOT ENCLOSED" in counts)

@@ -30,7 +30,7 @@ URDF: _Grammar = {
         "parent child origin axis limit safety_controller mimic dynamics* calibration*",
     ),
     "axis": ("xyz", ""),
-    "limit": ("lower upper effort velocity acceleration deceleration jerk", ""),
+    "limit": ("lower upper effort velocity acceleration deceleration jerk current command_effort gear_velocity", ""),
     "safety_controller": ("soft_lower_limit soft_upper_limit k_position k_velocity", ""),
     "mimic": ("joint multiplier offset", ""),
 }

@@ -56,11 +56,10 @@ def _triangles(scene: Any) -> Floats:
 
 def _stl(path: Path) -> Mesh:
     data = read_data(path)
-    is_binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
-    if not is_binary and b"endfacet" in (text := data.lower().replace(b"\r", b"\n")):
-        if b"endsolid" not in text[max(text.rfind(b"endfacet"), text.rfind(b"vertex ")) :]:
+    if len(data) != 84 + 50 * int.from_bytes(data[80:84], "little") and b"endfacet" in data.lower():  # it is text
+        data = re.sub(rb"solid[^\n]*", b"solid", data.lower().replace(b"\r", b"\n"))  # a name may hold a keyword
+        if re.search(rb"solid|facet", data.rpartition(b"endsolid")[2]):
             raise InputError(f"{path}: this STL is cut off: it does not end with endsolid")
-        data = re.sub(rb"solid[^\n]*", b"solid", text)  # trimesh would take words of a name for keywords
     return Mesh(_triangles(_scene(data, "stl")))
 
 
