@@ -40,9 +40,10 @@ def read_collada(path: Path) -> Collada:
             element.text = element.text.replace(",", ".")
     if any(_metres(path, own) != unit for own in root.findall(".//{*}asset/{*}unit")):
         raise InputError(f"{path}: a part of it has a <unit> of its own; export it with one unit")
-    arrays = {f"#{each.get('id')}": each.findtext("{*}float_array", "") for each in root.findall(".//{*}source")}
-    for vertices in root.findall(".//{*}input[@semantic='POSITION']"):
-        if "nan" in arrays[vertices.attrib["source"]].lower():  # pycollada would take it for 0
+    for mesh in root.findall(".//{*}mesh"):
+        positions = {each.get("source") for each in mesh.findall("{*}vertices/{*}input[@semantic='POSITION']")}
+        sources = [each for each in mesh.findall("{*}source") if f"#{each.get('id')}" in positions]
+        if any("nan" in each.findtext("{*}float_array", "").lower() for each in sources):  # pycollada makes it 0
             raise InputError(f"{path}: it is damaged: a vertex is no number")
     return Collada(ElementTree.tostring(root), unit, up)
 

@@ -67,10 +67,12 @@ def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
         for name in names
         if (joint := joints[name]).kind == "revolute" and max(map(abs, joint.limits)) >= _WIDEST
     ]
-    hints = _listing("Joints on the way to the tip cannot move", [f"{stuck[n]}, held at {held[n]:g}" for n in stuck])
-    hints += _listing("Angles are in radians, and some look like degrees", _in_degrees(description, scenario, angles))
-    narrowed = [f"{name} to {each}" for name, each in moving.items() if set(each.causes) - {"robot.limits"}]
-    hints += _listing("Joints are kept within less than their <limit>", narrowed)
+    hints = _listing("Joints on the way to the tip cannot move", [f"{stuck[n]} (held at {held[n]:g})" for n in stuck])
+    hints += _listing(
+        "Angles are in radians, and some look like degrees", _in_degrees(description, scenario, angles), 4
+    )
+    narrowed = [f"{n} to [{low:g}, {high:g}]" for n, (low, high, by) in moving.items() if set(by) - {"robot.limits"}]
+    hints += _listing("Soft limits, or those of a mimic joint, narrow", narrowed, 3)
 
     still = [f"{name} at {value:g}" for name, value in held.items() if name not in stuck]
     notes = [f"Joints that do not move the tip are locked: {listed(still)}. robot.lock sets them."] * bool(still)
@@ -96,9 +98,9 @@ def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
     return Drive(names, limits, gains, offsets, start, goal, notes, long_way, hints)
 
 
-def _listing(words: str, items: Sequence[str]) -> list[str]:
+def _listing(words: str, items: Sequence[str], most: int | None = None) -> list[str]:
     """A note, if there are any items."""
-    return [f"{words}: {'; '.join(items)}."] * bool(items)
+    return [f"{words}: {listed(items, most or len(items))}."] * bool(items)
 
 
 def _spare_turns(description: Description, gains: Floats, step: Floats) -> Floats:
@@ -114,8 +116,7 @@ def _in_degrees(description: Description, scenario: UrdfScenario, more: Sequence
     rpys = [(block.name or f"what is at {list(block.center)}", block.rpy) for block in blocks]
     rpys += [("the goal", scenario.goal.rpy or (0, 0, 0))]
     angles = [(f"the rpy of {what}", np.array(rpy)) for what, rpy in [*rpys, *description.angles]] + list(more)
-    large = [f"{np.abs(values).max():g} in {what}" for what, values in angles if np.abs(values).max() > _DEGREES]
-    return [listed(large, 4)] * bool(large)
+    return [f"{np.abs(values).max():g} in {what}" for what, values in angles if np.abs(values).max() > _DEGREES]
 
 
 def _check_known(key: str, what: str, names: Collection[str], known: Collection[str]) -> None:

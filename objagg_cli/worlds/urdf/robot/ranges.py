@@ -81,5 +81,5 @@ def ranges_of(robot: Robot, joints: Mapping[str, Joint], follows: Follows) -> Ra
                 if not narrower and leader in robot.limits and hard[leader].within(ends[0], ends[1], cause):
                     raise InputError(f"{SCENARIO}.robot.limits: {leader} has no value there that keeps {cause}")
                 free[leader], is_met = narrower or free[leader], bool(narrower)
-            unmet += [f"{cause}, [{low:g}, {high:g}]"] * (not is_met)
+            unmet += [f"{cause} ({low:g} to {high:g})"] * (not is_met)
     return Ranges(free, locked, unmet, moved)
