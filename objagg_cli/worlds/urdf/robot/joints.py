@@ -83,7 +83,7 @@ def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
     if endless.any():
         if goal is not None and (turns := _spare_turns(description, gains, goal - start) * endless).any():
             goal = goal - _TURN * turns
-            long_way = goal + _TURN * np.sign(turns)
+            long_way = goal - _TURN * np.sign(goal - start) * (turns != 0)
             ends = [start, goal, long_way]
             which = listed([f"{name} to {value:g}" for name, value, n in zip(names, goal, turns, strict=True) if n])
             notes.append(
