@@ -55,16 +55,30 @@ def having(labels: Sequence[Label], found: NDArray[Any] | None, path: Path) -> N
     return np.isin(found, present[np.isin(names, list(map(plain, labels)))])
 
 
-def of_fields(rows: NDArray[Any], labels: Sequence[Label], path: Path) -> Cloud:
-    """From a structured array with the fields x, y and z. A depth camera writes NaN where it saw nothing."""
-    names = {name.casefold(): name for name in rows.dtype.names or () if rows.dtype[name].kind in "biuf"}
-    if not names.keys() >= set("xyz"):
-        raise InputError(f"{path}: the points have no x, y and z; they have {', '.join(names) or 'nothing':.80}")
+def of_fields(rows: NDArray[Any], labels: Sequence[Label], path: Path, names: Sequence[str] = ()) -> Cloud:
+    """From a structured array with the fields x, y and z. A depth camera writes NaN where it saw nothing.
+
+    `names` are the file's own for the fields, which may be any text and need not differ.
+    """
+    keys = rows.dtype.names or ()
+    numeric = {key: name for key, name in zip(keys, names or keys, strict=True) if rows.dtype[key].kind in "biuf"}
+
+    def field(wanted: str) -> str | None:
+        found = [key for key, name in numeric.items() if name == wanted]
+        found = found or [key for key, name in numeric.items() if name.casefold() == wanted]
+        if len(found) > 1:
+            raise InputError(f"{path}: the points have {len(found)} fields named {wanted}; rename all but one")
+        return found[0] if found else None
+
+    axes = [key for axis in "xyz" if (key := field(axis))]
+    if len(axes) < 3:
+        known = ", ".join(numeric.values()) or "nothing"
+        raise InputError(f"{path}: the points have no x, y and z; they have {known:.80}")
     if labels and len(rows):
-        column = next((name for key, name in names.items() if key in LABEL_NAMES), None)
+        column = next((field(name.casefold()) for name in numeric.values() if name.casefold() in LABEL_NAMES), None)
         rows = rows[having(labels, rows[column] if column else None, path)]
     with np.errstate(invalid="ignore"):  # of a signalling NaN
-        points = np.column_stack([rows[names[axis]].astype(float) for axis in "xyz"])
+        points = np.column_stack([rows[axis].astype(float) for axis in axes])
     unseen = np.isnan(points).any(axis=1)
     if unseen.any():
         note = f"{path}: left out {unseen.sum():,} of {len(points):,} points, which have no position (NaN)"

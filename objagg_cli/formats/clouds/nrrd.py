@@ -20,7 +20,6 @@ from objagg_cli.formats.clouds.masks import mask_of, surface
 from objagg_cli.formats.text import read_data
 
 _UNITS_MM = {"m": 1000.0, "cm": 10.0, "mm": 1.0, "um": 0.001, "µm": 0.001, "micron": 0.001, "microns": 0.001}
-_TO_RAS = {"LPS": (-1, -1, 1), "LAS": (-1, 1, 1)}
 _PACKED: dict[str, Any] = {"gzip": gzip, "gz": gzip, "bzip2": bz2, "bz2": bz2}
 
 
@@ -49,13 +48,26 @@ def read_nrrd(path: Path, labels: Sequence[Label]) -> Cloud:
         mask = _segmented(layers.reshape(*layers.shape[:3], -1), segments, labels, path)
     else:
         mask = mask_of(layers, labels, path)
-    points, space = surface(mask, steps[spatial], origin), header.get("space", "").upper()
-    frame = "".join(word[:1] for word in space.split("-")) if "-" in space else space
-    if frame in _TO_RAS:
-        note = f"{path}: turned from {frame} to RAS, the frame that 3D Slicer shows; give the scenario's points in RAS"
+    if "space origin" not in header:
+        note = f"{path}: the header has no space origin, so the first voxel is put at 0, 0, 0"
         warnings.warn(note, InputWarning, stacklevel=2)
-        points *= _TO_RAS[frame]
+    points = surface(mask, steps[spatial], origin) * _signs_in_ras(header.get("space", ""), path)
     return Cloud(points, _UNITS_MM[units.pop()] if units else 1.0 if segments else None)
+
+
+def _signs_in_ras(space: str, path: Path) -> list[int]:
+    """Per axis of a space such as LPS or left-posterior-superior, -1 if it runs against that of RAS."""
+    words = re.findall(r"[^\W_]+", space.upper())
+    frame = "".join(word[0] for word in words) if len(words) > 1 else "".join(words)
+    if not re.fullmatch("[RL][AP][SI]", frame):
+        cause = f"its space is {space:.40}" if space else "the header has no space"
+        note = f"{path}: {cause}, so nothing says how the patient lies; its axes are taken as RAS"
+        warnings.warn(f"{note}, and if they are LPS, give it 'space: LPS'", InputWarning, stacklevel=3)
+        return [1, 1, 1]
+    if frame != "RAS":
+        note = f"{path}: turned from {frame} to RAS, the frame that 3D Slicer shows; give the scenario's points in RAS"
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return [1 if letter in "RAS" else -1 for letter in frame]
 
 
 def _load(path: Path) -> tuple[dict[str, Any], NDArray[Any]]:
@@ -63,6 +75,7 @@ def _load(path: Path) -> tuple[dict[str, Any], NDArray[Any]]:
 
     head, *rest = re.split(rb"\n\r?\n", read_data(path), maxsplit=1)
     body = b"".join(rest)
+    head = re.sub(rb"(?m)^[A-Za-z ]+:(?!=)", lambda field: field[0].lower(), head)  # pynrrd knows them only so
     header = nrrd.read_header(head.decode(errors="replace").split("\n"))  # from bytes it would drop a name's accents
     if header.keys() & {"data file", "datafile"}:
         raise InputError(f"{path}: its voxels are in another file; save the mask as a single .nrrd")

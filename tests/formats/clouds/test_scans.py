@@ -47,6 +47,13 @@ PLYS = {
     "Latin-1": ply("comment Universität\n".encode("latin-1") + XYZ),
     "CRLF": b"\r\n".join(ply().split(b"\n", 7)),
     "big-endian": ply(points=[]).replace(b"little", b"big") + np.array(POINTS, ">f4").tobytes(),
+    "faces first": ply(b"element face 2\nproperty list uchar int vertex_indices\n" + XYZ, points=[])
+    + struct.pack("<B3iB4i", 3, 0, 1, 2, 4, *range(4))
+    + np.float32(POINTS).tobytes(),
+    "a list in each vertex": ply(XYZ.replace(b"4\n", b"4\nproperty list uchar short views\n"), points=[])
+    + b"".join(struct.pack(f"<B{n}h3f", n, *range(n), *point) for n, point in enumerate(POINTS)),
+    "odd names": ply(XYZ + b"property float X\nproperty float a (mm)\nproperty float a (mm)\n", points=[])
+    + np.float32([[*point, 9, 9, 9] for point in POINTS]).tobytes(),
     "gzip": gzip.compress(ply(), mtime=0),
 }
 
@@ -54,6 +61,36 @@ PLYS = {
 @pytest.mark.parametrize("spelling", PLYS)
 def test_a_binary_ply(tmp_path, spelling):
     assert read(tmp_path / "c.ply", PLYS[spelling]) == sorted(POINTS)
+
+
+@pytest.mark.parametrize("kind", ["int8", "uint16", "int32", "int64", "uint64", "float16", "float64"])
+@pytest.mark.parametrize("encoding", ["ascii", "binary_big_endian"])
+def test_a_ply_with_numbers_of_any_type(tmp_path, kind, encoding):
+    rows = np.array([[1, 2, 3, 7], [4, 5, 6, 8]], np.dtype(kind).newbyteorder(">"))
+    properties = "".join(f"property {kind} {name}\n" for name in ["x", "y", "z", "label"])
+    head = f"ply\nformat {encoding} 1.0\nelement vertex 2\n{properties}end_header\n".encode()
+    body = b"1 2 3 7\n4 5 6 8\n" if encoding == "ascii" else rows.tobytes()
+    assert read(tmp_path / "c.ply", head + body, [8]) == [[4, 5, 6]]
+
+
+def text_ply(header, body):
+    return b"ply\nformat ascii 1.0\n%bend_header\n%b" % (header, body)
+
+
+def test_a_text_ply_with_lists_and_other_elements(tmp_path):
+    camera = b"element camera 1\nproperty float view_px\n"
+    vertices = XYZ.replace(b"4\n", b"2\nproperty list uchar int views\nproperty uchar red\n")
+    content = text_ply(camera + vertices + camera, b"9\n2 7 7 255.0 1 2 3\n\n0 0 4 5 6 \n9\n")
+    assert read(tmp_path / "c.ply", content) == [[1, 2, 3], [4, 5, 6]]
+
+
+@pytest.mark.parametrize("encoding", [Encoding.ASCII, Encoding.BINARY, Encoding.BINARY_COMPRESSED])
+@pytest.mark.parametrize("names", ["Distance_(mm) a:b", "voilà #", "_ _", "same same", "X f0"])
+def test_a_pcd_field_may_have_any_name(tmp_path, encoding, names):
+    rows = np.array([[9, *point, 9, i] for i, point in enumerate(POINTS)]).repeat(20, axis=0)
+    PointCloud.from_points(rows, list("axyzbc"), [np.float32] * 6).save(path := tmp_path / "c.pcd", encoding)
+    content = path.read_bytes().replace(b"a x y z b c", "{} x y z {} label".format(*names.split()).encode())
+    assert read(path, content, [1, 2]) == sorted(POINTS[1:3] * 20)
 
 
 @pytest.mark.parametrize("encoding", [Encoding.ASCII, Encoding.BINARY, Encoding.BINARY_COMPRESSED])
@@ -150,11 +187,35 @@ PCD = b"FIELDS x y z\nPOINTS 1\nDATA binary\n"
 
 
 @pytest.mark.parametrize(
+    ("lines", "point", "notes"),
+    [
+        (b"space: RAS\nspace origin: (1,2,3)\n", [2, 3, 4], []),
+        (b"Space: Left-Anterior-Superior\nSpace Origin: (1,2,3)\n", [-2, 3, 4], ["turned from LAS"]),
+        (b"space: RAS\n", [1, 1, 1], ["no space origin, so the first voxel is put at 0, 0, 0"]),
+        (b"space dimension: 3\n", [1, 1, 1], ["no space origin", "has no space, so nothing says how the patient"]),
+        (b"space: scanner-xyz\nspace origin: (1,2,3)\n", [2, 3, 4], ["its space is scanner-xyz, so nothing says"]),
+    ],
+)
+def test_a_nrrd_is_placed_by_its_header_or_with_a_note(tmp_path, recwarn, lines, point, notes):
+    assert read(tmp_path / "m.nrrd", NRRD.replace(b"space", lines + b"space") + bytes(7) + b"\1") == [point]
+    said = [str(warning.message) for warning in recwarn if warning.category is InputWarning]
+    assert all(note in line for note, line in zip(notes, said, strict=True))
+
+
+@pytest.mark.parametrize(
     ("name", "content", "message"),
     [
         ("c.ply", ply()[:-1], "the file is cut off"),
         ("c.ply", ply(XYZ + b"propert float nx\n", bytes(16)), "the file is cut off, damaged"),
         ("c.ply", ply().replace(b"float z", b"float w"), "the points have no x, y and z; they have x, y, w"),
+        ("c.ply", ply(after=bytes(12)), "more points than its header says"),
+        ("c.ply", text_ply(XYZ, b"1 2 3\n" * 5), "more points than its header says"),
+        ("c.ply", text_ply(XYZ, b"1 2 3\n" * 3), "fewer points than its header says"),
+        ("c.ply", text_ply(XYZ, b"1 2 3\n" * 3 + b"1 2"), "the file is cut off"),
+        ("c.ply", ply().replace(b"float z", b"long z"), "its header has the line 'property long z'"),
+        ("c.pcd", PCD.replace(b"z", b"z x") + bytes(16), "the points have 2 fields named x"),
+        ("c.pcd", PCD.replace(b"z", b"z a b\nSIZE 4 4 4 4") + bytes(16), "5 FIELDS, and a SIZE for 4"),
+        ("c.pcd", PCD.replace(b"1", b"1,000") + bytes(12), "the file is cut off, damaged"),
         ("c.pcd", b"", "the file is cut off"),
         ("c.pcd", PCD.replace(b"1", b"9" * 12), "more than the limit"),
         ("c.pcd", PCD.replace(b"binary", b"binary_compressed") + b"\xff" * 8, "the file is cut off"),
@@ -170,5 +231,5 @@ PCD = b"FIELDS x y z\nPOINTS 1\nDATA binary\n"
 )
 def test_a_bad_scan_is_named(tmp_path, monkeypatch, name, content, message):
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
-    with pytest.raises(InputError, match=f"{name}: {message}"):
+    with pytest.raises(InputError, match=f"{name}: .*{message}"):
         read(tmp_path / name, content)
