@@ -1,4 +1,4 @@
-"""Checks the solvers of an experiment against each other."""
+"""Checks the solvers of an experiment against each other, and an outside solver's paths against their costs."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
@@ -7,6 +7,9 @@ import numpy as np
 
 from objagg_cli.experiment.store import Record, Run
 from objagg_cli.search.labels.words import Floats
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.query import ANYWHERE
+from objagg_cli.search.walks import possible_costs
 
 FINISHED = ("solved", "unreachable")
 Allowed: TypeAlias = Callable[[Floats, float], Floats]  # the worst that a path may cost to answer for a point at some ε
@@ -45,6 +48,31 @@ def outside_fault(exact: Record, record: Record, allowed: Allowed, maximised: Se
         if not np.isclose(front, point, _OUTSIDE_ROUNDING, 0).all(axis=1).any():
             return f"{record['start']} → {record['goal']}: {point.tolist()} is dominated, and no point of the front"
     return None
+
+
+def path_faults(model: CostModel, record: Record) -> Record:
+    """The fields that a run of an outside solver gains if its paths do not have their stated costs, or may not.
+
+    They are stored, since a report never loads a user's model. The paths must follow edges of the graph.
+    """
+    graph, unchecked = model.graph, 0
+    points = [point for point in record["front"] if "path" in point]
+    if not points:
+        return {}
+    rules = model.rules(ANYWHERE if record["goal"] is None else graph.vertex(record["goal"]))
+    for point in points:
+        costs = possible_costs(model, rules, list(map(graph.vertex, point["path"])))
+        if costs is None:
+            unchecked += 1
+        elif not np.isclose(costs, point["cost"], _OUTSIDE_ROUNDING, 0).all(axis=1).any():
+            names = point["path"] if len(point["path"]) <= 8 else [*point["path"][:4], "…", *point["path"][-3:]]
+            stated = f"the path {', '.join(map(str, names))} is stated to cost {point['cost']}"
+            if not len(costs):
+                return {"wrong_path": f"{stated}, but the model does not allow it"}
+            nearest = costs[np.abs(costs - point["cost"]).sum(axis=1).argmin()].tolist()
+            choice = ", by the choice of parallel edges that comes nearest" * (len(costs) > 1)
+            return {"wrong_path": f"{stated}, but costs {nearest}{choice}"}
+    return {"unchecked_paths": unchecked} if unchecked else {}
 
 
 def _fault(exact: Record, record: Record, allowed: Allowed, maximised: Sequence[int], rounding: float) -> str | None:

@@ -82,6 +82,8 @@ class _Record(Shape):
     host: str = ""
     cpu: str = ""
     program: str = ""
+    wrong_path: str = ""
+    unchecked_paths: NonNegativeInt = 0
 
 
 @dataclass(frozen=True)

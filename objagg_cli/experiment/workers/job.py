@@ -144,4 +144,4 @@ def _charges(folder: Path) -> Charges:
 
 @cache
 def _exported(folder: Path) -> Exported:
-    return Exported(_roadmap(folder), len(_model(folder).objectives), folder.resolve() / "dimacs")
+    return Exported(_roadmap(folder), len(_model(folder).objectives), folder.resolve() / "dimacs", _model(folder))

@@ -7,12 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, ValidationError
 
+from objagg_cli.experiment.agreement import path_faults
 from objagg_cli.experiment.export import cost_files, export
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Record, Run
 from objagg_cli.experiment.workers import child
 from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 
 _OVERSTAY = 1.1  # times the timeout
@@ -44,8 +46,12 @@ class _Garbled(Exception):
 class Exported:
     """A roadmap as the files of `objagg export`."""
 
-    def __init__(self, roadmap: Roadmap, costs: int, folder: Path) -> None:
-        """`costs` is the number of solution costs. Each worker writes the files anew, and each appears whole."""
+    def __init__(self, roadmap: Roadmap, costs: int, folder: Path, model: CostModel | None = None) -> None:
+        """Each worker writes the files anew, and each appears whole.
+
+        `costs` is the number of solution costs. With a `model`, a program's paths are held to their stated costs.
+        """
+        self._model = model
         folder.mkdir(exist_ok=True)
         with TemporaryDirectory(dir=folder) as draft:
             export(roadmap, Path(draft))
@@ -65,11 +71,12 @@ class Exported:
         record |= {"search_s": 0.0, "expanded": None, "generated": None, "front": []}
         try:
             ending = child.run(command, entrant.folder, patience, limits.memory)
-            return record | self._outcome(ending, limits, start, goal)
+            record |= self._outcome(ending, limits, start, goal)
         except OSError as error:
             return record | {"status": "error", "message": f"cannot start {command[0]}: {error.strerror}"}
         except _Garbled as error:
             return record | {"status": "error", "message": str(error)}
+        return record | path_faults(self._model, record) if self._model else record
 
     def _outcome(self, ending: child.Ending, limits: Limits, start: int | None, goal: int | None) -> Record:
         if ending.cause == "timeout":

@@ -1,6 +1,7 @@
 """Other people's programs in the race."""
 
 import json
+import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ import yaml
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Run, Store
-from objagg_cli.experiment.workers import outside
+from objagg_cli.experiment.workers import child, outside
 from objagg_cli.experiment.workers.programs import Program
 from tests.conftest import ROOT
 
@@ -34,11 +35,15 @@ def program(name, text):
 
 def test_a_race_with_a_right_a_wrong_and_a_crashing_program(objagg):
     wrong = program("wrong", EXAMPLE.replace('"front": paths', '"front": paths[:1]'))
-    command = race("objagg", program("mine", EXAMPLE), wrong, program("crash", "1 / 0"))
+    swap = '"front": [a | {"path": b["path"]} for a, b in zip(paths, paths[::-1])]'
+    swapped = program("swapped", EXAMPLE.replace('"front": paths', swap))
+    command = race("objagg", program("mine", EXAMPLE), wrong, swapped, program("crash", "1 / 0"))
     done = objagg(*command)
     assert done.status == 1
     assert "wrong gave a WRONG FRONT in 1 of 2 runs" in done.err
     assert "crash FAILED on start → goal at ε = 0: it ended with status 1; its last line was 'ZeroDivision" in done.err
+    assert "swapped gave a WRONG PATH in 1 of 2 runs" in done.err
+    assert "the path start, hall, door, goal is stated to cost [0.9, 5.0], but costs [0.92, 4.0]" in done.err
     assert "mine gave" not in done.err
     front = STORE.records()[Run("start", "goal", "mine", 0)]["front"]
     assert [point["path"] for point in front] == [["start", "door", "goal"], ["start", "hall", "door", "goal"]]
@@ -50,7 +55,7 @@ def test_a_race_with_a_right_a_wrong_and_a_crashing_program(objagg):
     assert Path("results/report/race/scatter_objagg-plus_mine.png").exists()
 
     program("wrong", EXAMPLE)
-    assert "4 of 10 runs to do" in objagg(*command, "--dry-run").out
+    assert "4 of 12 runs to do" in objagg(*command, "--dry-run").out
 
 
 def test_objagg_itself_is_such_a_program(objagg):
@@ -102,14 +107,33 @@ def test_a_program_is_held_to_the_limits_with_all_that_it_starts(answer, monkeyp
     sleeper = "subprocess.Popen([sys.executable, '-c', 'import time; x = b\"x\" * 200_000_000; time.sleep(600)'])"
     text = f"import subprocess, sys\nchild = {sleeper}\nopen('pid', 'w').write(str(child.pid))\nchild.wait()"
     assert answer(text, Limits(60, 1e8))["status"] == "memory"
-    child = int(Path("pid").read_text())
-    for process in filter(lambda each: each.pid == child, psutil.process_iter()):
-        _, alive = psutil.wait_procs([process], 2)
-        assert not alive or process.status() == psutil.STATUS_ZOMBIE
+    assert not psutil.pid_exists(int(Path("pid").read_text()))
 
     monkeypatch.setattr(outside, "LOADING_S", 0)
     record = answer("import time; time.sleep(600)", replace(Limits(5, 1e9), timeout=0.2))
     assert (record["status"], record["search_s"]) == ("timeout", 0.2)
+
+
+@pytest.mark.parametrize("is_daemon", [False, True][: 1 + (sys.platform == "linux")])
+def test_nothing_outlives_a_program_that_ends_at_once(tmp_path, is_daemon):
+    ending = child.run(["sh", "-c", f"{'setsid' * is_daemon} sleep 60 & echo $!"], tmp_path, 60, 1e9)
+    assert ending.cause == 0
+    assert has_ended(int(ending.output))
+
+
+def test_a_program_dies_with_a_worker_that_is_killed(tmp_path):
+    script = "sleep 60 & echo $$ $! > pids; kill -s KILL $PPID; wait"
+    worker = f"from {child.__name__} import run; run(['sh', '-c', {script!r}], {str(tmp_path)!r}, 60, 1e9)"
+    assert subprocess.run([sys.executable, "-c", worker], cwd=ROOT).returncode == -9
+    assert [has_ended(int(pid)) for pid in (tmp_path / "pids").read_text().split()] == [True, True]
+
+
+def has_ended(pid):
+    try:
+        process = psutil.Process(pid)
+        return not psutil.wait_procs([process], 0.5)[1] or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @pytest.mark.parametrize(
