@@ -60,6 +60,9 @@ def draw(
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(axis="x", nbins=4)
     axes.grid(True)
+    for (least, most), name in zip(axes.dataLim.get_points().T, "xy", strict=True):
+        if least == most:  # matplotlib would put it in the middle, between costs that cannot be
+            getattr(axes, f"set_{name}lim")(-0.05 * (most or 1), 1.05 * (most or 1), auto=None)
 
 
 def _draw_gaps(axes: Axes, costs: Floats, gaps: Sequence[float], color: ColorType) -> None:

@@ -71,10 +71,12 @@ def route_handles() -> list[Line2D]:
     ]
 
 
-def draw_ends(axes: Axes, ends: Floats) -> None:
+def draw_ends(axes: Axes, ends: Floats, *, zorder: float = 4) -> None:
     """The start, and the goal if there is one."""
     for point, (_, marker, face, size) in zip(ends, _ENDS, strict=False):
-        axes.plot(*point, marker, color="black", mfc=face, ms=size, mew=0.8, zorder=4, clip_on=False)
+        axes.plot(
+            *point, marker, color="black", mfc=face, ms=size, mew=0.8, zorder=zorder, clip_on=False, in_layout=False
+        )
 
 
 def end_handles() -> list[Line2D]:

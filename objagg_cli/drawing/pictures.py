@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from objagg_cli.drawing import scenes
 from objagg_cli.drawing.animation import Animation
 from objagg_cli.drawing.answers import Answers
+from objagg_cli.drawing.landmarks import Landmark, obstacles
 from objagg_cli.drawing.style import Plate
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.labels.words import Floats
@@ -19,3 +20,4 @@ class Pictures(NamedTuple):
     plates: Callable[[Answers], Iterator[Plate | Animation]] = scenes.plates
     backdrop: Callable[[Axes, Roadmap], None] = scenes.backdrop  # for the explorer
     traces: Callable[[Roadmap, dict[str, Any]], list[Floats]] = scenes.traces  # on it: a path's course, then poses
+    landmarks: Callable[[Roadmap], list[Landmark]] = obstacles  # and what its hidden costs are named after

@@ -17,6 +17,7 @@ from objagg_cli.drawing import marks
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.edges import NAVY, draw_edges
 from objagg_cli.drawing.fronts import EXAMPLES, grid
+from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.labels.words import Floats
@@ -44,8 +45,9 @@ def wall_handles(roadmap: Roadmap) -> list[Artist]:
 
 
 def label(figure: Figure, axes: Axes, roadmap: Roadmap) -> None:
-    """The axes' names, the title, and the scale of the shadows."""
+    """The names of the axes and the obstacles, the title, and the scale of the shadows."""
     scene = roadmap.scene
+    draw_names(axes, obstacles(roadmap))
     if scene.shadows:
         figure.colorbar(ScalarMappable(Normalize(0, 1), SHADOW_COLORS), ax=axes, label="risk of a shadow", shrink=0.8)
     axes.set(xlabel=scene.axes[0], ylabel=scene.axes[1], title=scene.description if len(scene.description) < 95 else "")
@@ -92,6 +94,7 @@ def plates(results: Answers) -> Iterator[Plate]:
     for axes, query in zip(panels, queries, strict=True):
         front = (results.solved(query, results.eps[0]) or {})["front"]
         backdrop(axes, roadmap)
+        draw_names(axes, obstacles(roadmap))
         marks.draw_paths(axes, roadmap, front, first_cost)
         axes.set(title=f"{query_name(*query)}: {len(front)} path{'s' * (len(front) > 1)}", xticks=[], yticks=[])
     figure.legend(handles=marks.end_handles(), loc="outside lower center", ncols=2)

@@ -77,7 +77,8 @@ class Verification(BaseModel):
         paths, understated, worst, ratio = self.summary()
         found = f"In {self.draws:,} draws, {understated:,} of {paths:,} paths collided more often than stated"
         gap = f"; at worst, one that states {worst.stated:.3g} collided in {worst.seen:.1%}" * bool(understated)
-        median = "" if ratio is None else f" Stated over seen is {ratio:.2f} in the median, where 1% to 90% collided."
+        counted = "Counting only the paths that collided in {:.0%} to {:.0%} of the draws".format(*_TELLING)
+        median = "" if ratio is None else f" {counted}, the median path states {ratio:.2f} times the risk seen."
         return f"{found}, beyond sampling error{gap}.{median}"
 
     def write(self, folder: Path) -> None:

@@ -4,11 +4,13 @@ import base64
 import gzip
 import io
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
+from objagg_cli.drawing.landmarks import MOST_NAMES
 from objagg_cli.drawing.style import new_figure
 from objagg_cli.report import risks
 from objagg_cli.report.results import Ends, Results
@@ -55,8 +57,20 @@ def payload(results: Results) -> str:
                 front, width = record["front"], len(record["front"][0]["hidden"])
                 kept = np.unique(np.linspace(0, len(front) - 1, _MOST_PATHS).round().astype(int))
                 fronts.append({"eps": eps, "size": len(front), "paths": [number(front[i]) for i in kept]})
-        queries.append({"name": query_name(*query), "fronts": fronts})
+        queries.append({"name": query_name(*query), "fronts": fronts, "end": "end" if query[1] is None else "goal"})
     names = results.model.name_hidden(roadmap.graph) or [f"hidden cost {i + 1}" for i in range(width)]
+    if scene:
+        landmarks = pictures.landmarks(roadmap)
+        scene["landmarks"] = [
+            {
+                "name": each.name,
+                "place": _steps((each.place[None] - origin) * scale),
+                "lines": [_steps((line - origin) * scale) for line in each.lines],
+            }
+            for each in landmarks
+        ]
+        scene["named_by"] = _named_by(names, [each.name for each in landmarks])
+        scene["is_crowded"] = len(landmarks) > MOST_NAMES
     data = {
         "objectives": risks.objectives(results),
         "hidden": names,
@@ -66,6 +80,12 @@ def payload(results: Results) -> str:
     }
     text = json.dumps({**data, "opening": shown.index(opening)}, separators=(",", ":"))
     return base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()
+
+
+def _named_by(hidden: Sequence[str], landmarks: Sequence[str]) -> list[int | None]:
+    """Per hidden cost, the landmark of its name. That of a sector has a direction after it."""
+    numbers = {name: number for number, name in enumerate(landmarks)}
+    return [numbers.get(name, numbers.get(name.rpartition(" towards ")[0])) for name in hidden]
 
 
 def _span(results: Results, query: Ends) -> float:

@@ -16,6 +16,7 @@ from objagg_cli.drawing import marks, scenes
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.edges import NAVY
+from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
@@ -85,8 +86,11 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
         for axes, (name, point) in zip(figure.subplots(1, 2), chosen, strict=True):
             backdrop(axes, roadmap, swept)
             axes.locator_params(nbins=5)
-            axes.plot(*traces(roadmap, point)[0].T, color="black", lw=0.7, zorder=4)
+            draw_names(axes, obstacles(roadmap))
+            axes.plot(*(tips := traces(roadmap, point)[0]).T, color="black", lw=0.7, zorder=4)
+            marks.draw_ends(axes, tips[[0, -1]])
             axes.set(title=name, xlabel=roadmap.scene.axes[0], ylabel=roadmap.scene.axes[1])
+        figure.legend(handles=marks.end_handles(), loc="outside lower center", ncols=2)
         return figure, figure.axes
 
     figure, both = panels()

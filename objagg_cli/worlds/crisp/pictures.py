@@ -9,10 +9,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from scipy.spatial import KDTree
 
 from objagg_cli.drawing import marks
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
+from objagg_cli.drawing.landmarks import Landmark
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
@@ -22,6 +24,7 @@ _WALL_COLOR = "#8c96a3"
 _REGION_COLORS = ["#CC79A7", "#E69F00", "#56B4E9", "#D55E00", "#F0E442"]
 _TUBE_COLORS = {"camera tube": "#000000", "snare tube": "#0072B2"}
 _MOST_POINTS = 3500  # of a region, in space
+_MOST_DOTS = 400  # that highlight one
 
 
 def _regions(roadmap: Roadmap) -> Iterator[tuple[str, Floats, str, bool]]:
@@ -32,14 +35,35 @@ def _regions(roadmap: Roadmap) -> Iterator[tuple[str, Floats, str, bool]]:
         yield name, arrays["cloud"][arrays["region"] == i], _WALL_COLOR if is_wall else next(colors), is_wall
 
 
+def _in_slab(roadmap: Roadmap, points: Floats) -> Floats:
+    """Those in the slab in which the tips lie, as they are seen in the plane."""
+    shown = roadmap.arrays["axes"]
+    depth = 3 - shown.sum()
+    low, high = np.quantile(roadmap.arrays["tubes"][:, 0, -1, depth], [0.2, 0.8]) + np.array([-3, 3])
+    slab: Floats = points[(low <= points[:, depth]) & (points[:, depth] <= high)][:, shown]
+    return slab
+
+
+def _landmarks(roadmap: Roadmap) -> list[Landmark]:
+    """A region that lies outside the slab is shown whole. Its name is at its point that is furthest from the others."""
+    regions = {
+        name: slab if len(slab := _in_slab(roadmap, points)) else points[:, roadmap.arrays["axes"]]
+        for name, points, _, _ in _regions(roadmap)
+        if len(points)
+    }
+    few = {name: np.random.default_rng(0).permutation(points)[:_MOST_DOTS] for name, points in regions.items()}
+    found = []
+    for name, dots in few.items():
+        others = np.vstack([np.empty((0, 2)), *(points for other, points in few.items() if other != name)])
+        found.append(Landmark(name, dots[KDTree(others).query(dots)[0].argmax()], list(dots[:, None])))
+    return found
+
+
 def backdrop(axes: Axes, roadmap: Roadmap) -> None:
     """The slab of the anatomy in which the tips lie."""
     shown, tubes = roadmap.arrays["axes"], roadmap.arrays["tubes"]
-    depth = 3 - shown.sum()
-    low, high = np.quantile(tubes[:, 0, -1, depth], [0.2, 0.8]) + np.array([-3, 3])
     for _, points, color, _ in _regions(roadmap):
-        slab = points[(low <= points[:, depth]) & (points[:, depth] <= high)]
-        axes.plot(*slab[:, shown].T, ".", color=color, ms=2.5, mew=0, alpha=0.6, rasterized=True)
+        axes.plot(*_in_slab(roadmap, points).T, ".", color=color, ms=2.5, mew=0, alpha=0.6, rasterized=True)
     axes.plot(*tubes[0, :, 0][:, shown].T, "o", color="black", mfc="#F0E442", ms=6, zorder=5)
     wall = next(points for _, points, _, is_wall in _regions(roadmap) if is_wall)
     marks.frame(axes, roadmap, [wall[:, shown]], square=False)
@@ -113,9 +137,9 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
         figure = new_figure(8.4, 5.2)
         both = [_in_space(figure, (1, 2, i), roadmap) for i in (1, 2)]
         for axes, (name, point) in zip(both, chosen, strict=True):
-            axes.plot(
-                *along(roadmap, point, tubes, np.linspace(0, 1, 100))[:, 0, -1].T, color="#D55E00", lw=1, zorder=6
-            )
+            tips = along(roadmap, point, tubes, np.linspace(0, 1, 100))[:, 0, -1]
+            axes.plot(*tips.T, color="#D55E00", lw=1, zorder=6)
+            marks.draw_ends(axes, tips[[0, -1]], zorder=7)
             axes.set(title=name)
         return figure, both
 
@@ -125,12 +149,12 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
         for share, shape in zip(shares, along(roadmap, point, tubes, shares), strict=True):
             for tube in shape:
                 axes.plot(*tube.T, color=mpl.colormaps["winter"](1 - share), lw=1.1, zorder=4)
-    _legend(figure, roadmap, tip)
+    _legend(figure, roadmap, tip, *marks.end_handles())
     yield Plate("motions", figure, "The tubes along the safest and the shortest motion, from green to blue.")
 
     figure, both = panels()
     lines = [[axes.plot(*tubes[0, 0].T, color=color, lw=2)[0] for color in _TUBE_COLORS.values()] for axes in both]
-    _legend(figure, roadmap, *_tube_handles(), tip)
+    _legend(figure, roadmap, *_tube_handles(), tip, *marks.end_handles())
 
     def pose_at(share: float) -> list[Artist]:
         for pair, (_, point) in zip(lines, chosen, strict=True):
@@ -143,4 +167,4 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
     )
 
 
-PICTURES = Pictures(overview, plates, backdrop, traces)
+PICTURES = Pictures(overview, plates, backdrop, traces, _landmarks)

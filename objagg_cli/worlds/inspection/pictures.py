@@ -12,6 +12,7 @@ from objagg_cli.drawing import marks, scenes
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.edges import NAVY
 from objagg_cli.drawing.fronts import grid
+from objagg_cli.drawing.landmarks import Landmark
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate
 from objagg_cli.roadmap import Roadmap
@@ -27,6 +28,11 @@ def _size(roadmap: Roadmap) -> float:
 def backdrop(axes: Axes, roadmap: Roadmap) -> None:
     scenes.backdrop(axes, roadmap)
     axes.plot(*roadmap.arrays["pois"].T, "o", color="#E69F00", ms=_size(roadmap), mew=0, zorder=3)
+
+
+def _landmarks(roadmap: Roadmap) -> list[Landmark]:
+    pois = zip(roadmap.graph.columns[:-1], roadmap.arrays["pois"], strict=True)
+    return [Landmark(name, place, [place[None]]) for name, place in pois]
 
 
 def overview(roadmap: Roadmap) -> Figure:
@@ -69,4 +75,4 @@ def plates(results: Answers) -> Iterator[Plate]:
     yield Plate("walks", figure, f"{len(chosen)} of the {len(front)} walks of the front at ε = {results.eps[0]:g}.")
 
 
-PICTURES = Pictures(overview, plates, backdrop)
+PICTURES = Pictures(overview, plates, backdrop, landmarks=_landmarks)

@@ -21,6 +21,7 @@ from objagg_cli.drawing import marks, scenes
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.edges import NAVY
+from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
@@ -178,14 +179,11 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
     courses = [stage.puppet.tips(_poses(roadmap, point, 200)) for _, point in chosen]
     course = Line2D([], [], color=_COURSE_COLOR, lw=1.2, label="the tip's course")
 
-    def in_space(both: Sequence[Axes]) -> list[Line2D]:
-        for axes, (name, _) in zip(both, chosen, strict=True):
+    def in_space(both: Sequence[Axes]) -> None:
+        for axes, (name, _), tips in zip(both, chosen, courses, strict=True):
             stage.from_a_slant(axes, np.vstack(stills))
             axes.set(title=name)
-        return [
-            axes.plot(*(tips @ stage.slant[:, :2]).T, color=_COURSE_COLOR, lw=1.2, zorder=4)[0]
-            for axes, tips in zip(both, courses, strict=True)
-        ]
+            axes.plot(*(tips @ stage.slant[:, :2]).T, color=_COURSE_COLOR, lw=1.2, zorder=4)
 
     figure = new_figure(8.4, 7.4)
     spaces, flats = figure.subplots(2, 2, height_ratios=[4, 3])
@@ -197,6 +195,7 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
         robots = list(map(stage.robot, poses, colors, alphas))
         _paint(_polygons(space), stage.slant, [stage.boxes, *robots])
         backdrop(flat, roadmap, swept)
+        draw_names(flat, obstacles(roadmap))
         _paint(_polygons(flat), np.eye(3), robots)
         flat.plot(*tips[:, :2].T, color=_COURSE_COLOR, lw=1.2, zorder=4)
         flat.set(xlabel=roadmap.scene.axes[0], ylabel=roadmap.scene.axes[1])
@@ -204,9 +203,12 @@ def plates(results: Answers) -> Iterator[Plate | Animation]:
     yield Plate("motions", figure, "The safest and the shortest motion, from green to blue: in space, and from above.")
 
     figure = new_figure(8.4, 4.4)
-    lines = in_space(figure.subplots(1, 2))
+    in_space(figure.subplots(1, 2))
+    for axes, tips in zip(figure.axes, courses, strict=True):
+        marks.draw_ends(axes, tips[[0, -1]] @ stage.slant[:, :2])
     drawn = list(map(_polygons, figure.axes))
-    _legend(figure, roadmap, {}, course)
+    lines = [line for axes in figure.axes for line in axes.lines]
+    _legend(figure, roadmap, {}, course, *marks.end_handles())
 
     def pose_at(share: float) -> list[Artist]:
         for polygons, (_, point) in zip(drawn, chosen, strict=True):

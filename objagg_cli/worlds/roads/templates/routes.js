@@ -7,6 +7,8 @@ const ENDINGS = {
   memory: "The search stopped at the memory cap, so routes may be missing.",
 };
 const view = {x: 0, y: 0, zoom: 1}; // the point in the middle, and pixels per metre
+const CLEAR = 48; // pixels along the map's edges, for the buttons, the scale and a pin's name
+const pointers = new Map(); // those that are down on the map, each with its last event
 let query, chosen, points;
 
 const metres = (value) => `${Math.round(value).toLocaleString("en")}\u00a0m`;
@@ -51,9 +53,10 @@ function fit() {
   const {width, height} = map.getBoundingClientRect(), box = find("#world .other").getBBox();
   const corners = box.width || box.height ? [[box.x, box.y], [box.x + box.width, box.y + box.height]] : query.ends;
   const [[x0, y0], [x1, y1]] = corners, across = (a, b) => Math.max(Math.abs(a - b), 100);
+  const room = (side) => Math.max(side - 2 * CLEAR, side / 3, 1);
   view.x = (x0 + x1) / 2;
   view.y = (y0 + y1) / 2;
-  view.zoom = 0.85 * Math.min(width / across(x0, x1), height / across(y0, y1));
+  view.zoom = Math.min(room(width) / across(x0, x1), room(height) / across(y0, y1));
   drawMap();
 }
 
@@ -64,6 +67,14 @@ function zoomBy(factor, right = 0, down = 0) {
   view.y += down / view.zoom - down / zoom;
   view.zoom = zoom;
   drawMap();
+}
+
+// Where the pointers hold the map: their middle, in pixels from the map's, and how far they are from it.
+function grip(events = [...pointers.values()]) {
+  const box = map.getBoundingClientRect(), mean = (of) => events.reduce((sum, event) => sum + of(event), 0) / events.length;
+  const x = mean((event) => event.clientX), y = mean((event) => event.clientY);
+  const spread = mean((event) => Math.hypot(event.clientX - x, event.clientY - y));
+  return {right: x - box.x - box.width / 2, down: y - box.y - box.height / 2, spread};
 }
 
 function drawAxis(column, from, to, mark) {
@@ -138,20 +149,26 @@ document.onkeydown = (event) => {
   choose(chosen + step);
 };
 map.onwheel = (event) => {
-  const box = map.getBoundingClientRect(), lines = event.deltaMode ? event.deltaY / 3 : event.deltaY / 100;
+  const {right, down} = grip([event]), lines = event.deltaMode ? event.deltaY / 3 : event.deltaY / 100;
   event.preventDefault();
-  zoomBy(1.25 ** -lines, event.clientX - box.x - box.width / 2, event.clientY - box.y - box.height / 2);
+  // A browser passes on a touchpad's pinch as small turns of the wheel with Ctrl.
+  zoomBy(event.ctrlKey && Math.abs(lines) < 0.5 ? Math.exp(-lines) : 1.25 ** -lines, right, down);
 };
-map.onpointerdown = (first) => {
-  const from = {...view};
-  map.setPointerCapture(first.pointerId);
-  map.onpointermove = (event) => {
-    view.x = from.x - (event.clientX - first.clientX) / view.zoom;
-    view.y = from.y - (event.clientY - first.clientY) / view.zoom;
-    drawMap();
-  };
+map.onpointerdown = (event) => {
+  if (event.button) return;
+  map.setPointerCapture(event.pointerId);
+  pointers.set(event.pointerId, event);
 };
-map.onlostpointercapture = () => (map.onpointermove = null);
+map.onpointermove = (event) => {
+  if (!pointers.has(event.pointerId)) return;
+  const before = grip();
+  pointers.set(event.pointerId, event);
+  const after = grip();
+  view.x -= (after.right - before.right) / view.zoom;
+  view.y -= (after.down - before.down) / view.zoom;
+  zoomBy(before.spread && after.spread ? after.spread / before.spread : 1, after.right, after.down);
+};
+map.onpointerup = map.onpointercancel = (event) => pointers.delete(event.pointerId);
 find("#in").onclick = () => zoomBy(1.6);
 find("#out").onclick = () => zoomBy(1 / 1.6);
 find("#fit").onclick = fit;
