@@ -78,10 +78,10 @@ class _Names(Artist):
 
 def _room(place: Floats, size: Floats, frame: Bbox, taken: Sequence[Bbox]) -> Bbox | None:
     """A free box in the frame for a name, on its place or else above or below it. None if the place is far outside."""
-    half = size * [0.53, 0.58]
+    half: Floats = size * [0.53, 0.58]
     if frame.padded(2 * half[1]).contains(*place):
         for shift in _SHIFTS:
-            middle = np.clip(place + [0, 2.02 * shift] * half, frame.min + half, frame.max - half)
+            middle = np.clip(place + half * [0, 2.02 * shift], frame.min + half, frame.max - half)
             if not (box := Bbox(np.array([middle - half, middle + half]))).count_overlaps(taken):
                 return box
     return None
