@@ -98,7 +98,7 @@ def plates(results: Answers) -> Iterator[Plate]:
         marks.draw_paths(axes, roadmap, front, first_cost)
         axes.set(title=f"{query_name(*query)}: {len(front)} path{'s' * (len(front) > 1)}", xticks=[], yticks=[])
     figure.legend(handles=marks.end_handles(), loc="outside lower center", ncols=2)
-    caption = f"Every path of the front at ε = {results.eps[0]:g}, for the first solved queries."
+    caption = f"Every path of the front at ε = {results.eps[0]:g}, for the queries with the widest trade-off."
     yield Plate("paths", figure, caption + " Darker shadows are riskier." * bool(roadmap.scene.shadows))
 
 

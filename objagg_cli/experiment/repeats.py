@@ -50,7 +50,8 @@ def joined(earlier: Record | None, record: Record) -> Record:
     if record["eps"] == 0 and not _are_alike(earlier["front"], record["front"]):
         return record | {"status": "error", "front": [], "message": "its repeats gave different fronts"}
     every = {name: [*timings(earlier, name), record[name]] for name in _TIMES if name in earlier and name in record}
-    return record | {name: median(values) for name, values in every.items()} | {"repeats": every}
+    fault = {"wrong_path": earlier["wrong_path"]} if "wrong_path" in earlier else {}  # once wrong is wrong
+    return fault | record | {name: median(values) for name, values in every.items()} | {"repeats": every}
 
 
 def _are_alike(*fronts: Sequence[Record]) -> bool:

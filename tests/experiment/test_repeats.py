@@ -47,5 +47,6 @@ def test_a_timeout_and_another_program_are_no_timings_of_this_run():
     assert repeats.joined(record(3), record(1, cpu_s=1)) == record(2, cpu_s=1, repeats={"search_s": [3, 1]})
 
 
-def test_repeats_with_different_exact_fronts_are_an_error():
+def test_a_fault_in_one_repeat_is_not_hidden_by_the_next():
+    assert repeats.joined(record(1, wrong_path="it is longer"), record(1))["wrong_path"] == "it is longer"
     assert repeats.joined(record(1), record(1, cost=1.1))["message"] == "its repeats gave different fronts"

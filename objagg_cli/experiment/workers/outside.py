@@ -37,6 +37,7 @@ class _Reply(BaseModel):
     expanded: NonNegativeInt | None = None
     generated: NonNegativeInt | None = None
     charged_s: NonNegativeFloat | None = None
+    cpu_s: NonNegativeFloat | None = None
 
 
 class _Garbled(Exception):
