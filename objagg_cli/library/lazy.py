@@ -1,9 +1,13 @@
 """`evaluate=`: a graph of optimistic costs, and the user's function that gives the true ones."""
 
+import math
+import threading
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from time import perf_counter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,9 +15,9 @@ import numpy as np
 from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.formats.graphs.read import Loaded
 from objagg_cli.library.front import Front
-from objagg_cli.search import front
+from objagg_cli.search import front, solvers
 from objagg_cli.search.goals import Goal, Stops
-from objagg_cli.search.graph import BadCost, Graph
+from objagg_cli.search.graph import BadCost, Graph, frozen_in
 from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy import rounds
 from objagg_cli.search.lazy.edges import Edges, check_model
@@ -62,7 +66,7 @@ class Layout:
 
 
 class Lazy:
-    """What has been evaluated of one prepared graph."""
+    """What has been evaluated of one prepared graph. Queries take turns, since each changes the costs."""
 
     def __init__(self, model: CostModel, names: Sequence[Hashable], layout: Layout, stops: Stops | None) -> None:
         check_model(type(model), "evaluate")
@@ -72,17 +76,41 @@ class Lazy:
         two_way = len(self._plain.source) > layout.count
         self.edges = Edges(type(model), model.graph, self._true, layout.count, two_way=two_way, patience=_PATIENCE_S)
         self._warm: set[tuple[str, str]] = set()
+        self._model, self._turn = model, threading.RLock()
 
     def __getstate__(self) -> dict[str, Any]:
         """The function comes with each query, and another process has loaded no solver yet."""
-        return vars(self) | {"_function": None, "_warm": set()}
+        graph = self.edges.graph
+        with self._turn:
+            unchanging = {id(part): part for part in [self, graph.ids, *frozen_in(graph)]}
+            edges = deepcopy(self.edges, unchanging)
+        return vars(self) | {"edges": edges, "_function": None, "_warm": set(), "_turn": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _turn=threading.RLock())
 
     def answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> front.Front:
+        return self._in_turn(function, start, goal, settings)[0]
+
+    def _in_turn(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> tuple[front.Front, int, int]:
+        """The front, and the edges that were known before it and after. The wait counts towards the timeout."""
         if not callable(function):
             raise InputError(f"evaluate is {function!r:.60}; expected a function from edges to their true costs")
+        began, seconds = perf_counter(), min(settings.timeout or math.inf, threading.TIMEOUT_MAX)
+        if not self._turn.acquire(timeout=seconds):
+            end, known = None if isinstance(goal, tuple) else goal, self.edges.evaluated
+            nothing = solvers._no_paths(self._model, start, end, settings, began, "timeout")
+            return replace(nothing, graph=self._plain, solver=solvers.LAZY, gaps=np.zeros(0)), known, known
+        try:
+            before = self.edges.evaluated
+            return self._answer(function, start, goal, settings._since(began)), before, self.edges.evaluated
+        finally:
+            self._turn.release()
+
+    def _answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> front.Front:
         if self._function not in (None, function) and self.edges.evaluated:
             note = f"{self.edges.evaluated:,} edges keep the costs that another evaluate gave"
-            warnings.warn(f"{note}; prepare the graph again to forget them", InputWarning, stacklevel=4)
+            warnings.warn(f"{note}; prepare the graph again to forget them", InputWarning, stacklevel=5)
         self._function = function
         if (settings.solver, settings.algorithm) not in self._warm:
             rounds.warm_up(self.edges, settings)

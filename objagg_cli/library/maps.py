@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,7 @@ class PreparedMap(Prepared):
             road_map = osmnx.from_graph(source, "the graph", Overrides(), drivable=drivable)
         self._map = road_map.undirected() if undirected else road_map
         self._own = None if is_file else np.isin(road_map.ids, list(map(int, source)))
+        self._warm = set()
         self.account = road_map.summary()
         if road_map.guessed.any():
             warnings.warn(self.account, InputWarning, stacklevel=3)
@@ -89,11 +91,15 @@ class PreparedMap(Prepared):
         """An end is a node's id, or a latitude and a longitude."""
         if goal is None or isinstance(goal, set | frozenset):
             raise InputError("a route on a map needs one goal: a node's id, or (lat, lon)")
-        finder = self._map.finder
+        finder, began = self._map.finder, perf_counter()
         trips = Trips.on(self._map, [(finder.spot(start), finder.spot(goal))], self._min_paved)
         graph = trips.network.graph
-        self.model = self._kind(replace(graph, ids=range(len(graph.ids))))  # a node can be several vertices
-        front = Prepared(self.model, ()).solve(*trips.pairs[0], **options)
+        model = self._kind(replace(graph, ids=range(len(graph.ids))))  # a node can be several vertices
+        self.model, prepared = model, Prepared(model, ())
+        prepared._warm = self._warm
+        if (timeout := options.get("timeout")) is not None and timeout > 0:
+            options["timeout"] = max(timeout - (perf_counter() - began), 1e-9)
+        front = prepared.solve(*trips.pairs[0], **options)
         parts: dict[str, Any] = {part.name: getattr(front, part.name) for part in fields(front)} | {"graph": graph}
         routes = MapFront(**parts, trips=trips, listed=self._own)
         if any(routes.u_turns):

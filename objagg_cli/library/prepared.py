@@ -32,7 +32,10 @@ from objagg_cli.units import parse_size
 
 
 class Prepared:
-    """A graph under a model, indexed once for any number of queries. Later changes to the graph do not reach it."""
+    """A graph under a model, indexed once for any number of queries. Later changes to the graph do not reach it.
+
+    Threads may share it.
+    """
 
     def __init__(self, model: CostModel, edge_names: Sequence[Hashable], *, stops: Stops | None = None) -> None:
         self.model, self._edge_names, self._stops = model, edge_names, stops
@@ -100,10 +103,9 @@ class Prepared:
         )
         if evaluate is None:
             return self.answer(*ends, settings)
-        edges = self._lazy.edges
-        before, found = edges.evaluated, self._lazy.answer(evaluate, *ends, settings)
-        parts, known = self._parts(found, ends[1]), edges.evaluated
-        return LazyFront(**parts, edges_evaluated=known - before, edges_known=known, edges_total=edges.count)
+        found, before, known = self._lazy._in_turn(evaluate, *ends, settings)
+        parts, total = self._parts(found, ends[1]), self._lazy.edges.count
+        return LazyFront(**parts, edges_evaluated=known - before, edges_known=known, edges_total=total)
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""
@@ -127,7 +129,9 @@ class Prepared:
 
     @cached_property
     def _lazy(self) -> Lazy:
-        return Lazy(self.model, self._edge_names, self._layout, self._stops)
+        """Of two threads that come here at once, both get the first one's."""
+        lazy: Lazy = vars(self).setdefault("_lazy", Lazy(self.model, self._edge_names, self._layout, self._stops))
+        return lazy
 
     @cached_property
     def _vertices(self) -> dict[Hashable, int]:

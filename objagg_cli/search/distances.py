@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs, Graph, frozen
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels.words import BITS, Floats, Indices, Words, as_float, as_word, at, lowest_bit
 
 SLACK = 1 + 1e-9  # for sums that were added up in another order
+_SIZE, _RADIUS, _WIDTH, _COUNT = range(4)  # what `_relax` keeps over a pause. It has not begun while the size is 0
 
 
 class Limits(NamedTuple):
@@ -42,6 +44,7 @@ def distances_from(arcs: Arcs, source: int) -> Floats:
 
 def costs_from(arcs: Arcs, source: int, costs: Floats) -> tuple[Floats, Floats]:
     """Those distances, and a row per vertex with the sums of `costs`, a row per edge, along one shortest path."""
+    watch.need(8 * len(arcs.first) * costs.shape[1])
     sums = np.full((len(arcs.first) - 1, costs.shape[1]), np.inf)
     sums[source] = 0.0
     return _from(arcs, source, (costs, sums), None)[0], sums
@@ -63,32 +66,51 @@ def distances_near(arcs: Arcs, source: int, other: int, reach: float) -> tuple[F
 
 def shortest_path(graph: Graph, weights: Floats, start: int, goal: int) -> Words | None:
     """The edges of a path with the least sum of `weights`, one per edge, or None if there is no path."""
-    back, forward = graph.backward, graph.forward
-
-    def to_goal(costs: Floats) -> tuple[Floats, Floats]:
-        """Per vertex its distance, and per edge by how much a way through it is longer than that of its tail."""
-        distance = distances_from(back._replace(length=frozen(costs[back.edge], np.float64)), goal)
-        with np.errstate(invalid="ignore"):
-            return distance, (distance[graph.target] + costs) - distance[graph.source]
-
-    # Free edges can form cycles of shortest ways, so of those it takes the one with the fewest edges.
-    steps, excess = to_goal(np.where(to_goal(weights)[1] == 0, 1.0, np.inf))
-    if steps[start] == np.inf:
+    back, vertices = graph.backward, len(graph.ids)
+    watch.need(weights.nbytes)
+    weights = frozen(weights, np.float64)
+    distance = _from(back._replace(length=frozen(weights[back.edge], np.float64)), goal, None, Limits(goal=start))[0]
+    if distance[start] == np.inf:
         return None
-    path, vertex = np.empty(int(steps[start]), np.int64), start
-    for step in range(len(path)):
-        edges = forward.edge[forward.first[vertex] : forward.first[vertex + 1]]
-        path[step] = edges[(excess[edges] == 0).argmax()]
-        vertex = graph.target[path[step]]
-    return path
+    via, queue = np.full(vertices, -1, np.int32), np.empty(vertices, np.int32)
+    count = _fewest_edges(graph.forward, weights, distance, start, goal, via, queue)
+    return queue[:count][::-1].astype(np.int64)
+
+
+@kernel
+def _fewest_edges(
+    arcs: Arcs, weights: Floats, distance: Floats, start: int, goal: int, via: Indices, queue: Indices
+) -> int:
+    """Write a shortest path to `queue`, last edge first, and return how many edges it has.
+
+    Free edges can form cycles of shortest ways, so it goes breadth first along the edges that keep to `distance`.
+    """
+    queue[0], via[start], done, size = start, start, 0, 1
+    while via[goal] < 0:
+        vertex, done = queue[done], done + 1
+        for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
+            head = arcs.head[arc]
+            if via[head] < 0 and distance[head] + weights[arcs.edge[arc]] <= distance[vertex]:
+                queue[size], via[head], size = head, vertex, size + 1
+    head, count = goal, 0
+    while head != start:
+        vertex = via[head]
+        arc = arcs.first[vertex]
+        while arcs.head[arc] != head or distance[head] + weights[arcs.edge[arc]] > distance[vertex]:
+            arc += 1
+        queue[count], head, count = arcs.edge[arc], vertex, count + 1
+    return count
 
 
 def _from(
     arcs: Arcs, source: int, carried: tuple[Floats, Floats] | None, limits: Limits | None
 ) -> tuple[Floats, float]:
-    vertices = len(arcs.first) - 1
+    """The distances, and the radius within which they are final."""
+    vertices, state = len(arcs.first) - 1, np.zeros(4)
+    watch.need(9 * vertices)
     distance, lists = np.empty(vertices), np.empty(2 * vertices + 2, np.int32)
-    return distance, _relax(arcs, source, distance, carried, limits, lists, np.zeros(vertices, np.uint8))
+    watch.finish(_relax, arcs, source, distance, carried, limits, lists, np.zeros(vertices, np.uint8), state)
+    return distance, float(state[_RADIUS])
 
 
 @kernel
@@ -100,8 +122,10 @@ def _relax(
     limits: Limits | None,
     lists: Indices,
     is_listed: NDArray[np.uint8],
-) -> float:
-    """Returns the radius within which the distances are final. What is None is compiled away.
+    state: Floats,
+    work: int,
+) -> int:
+    """For `watch.finish`. What is None is compiled away.
 
     Dijkstra's algorithm spends its time on the heap's branches. Here each round takes all waiting vertices within
     `width` of the nearest, which is kept at about a third of them. A vertex that gets nearer later waits again,
@@ -110,18 +134,24 @@ def _relax(
     distance, listed = at(distances, 0), at(is_listed, 0)
     first, head, length = at(arcs.first, 0), at(arcs.head, 0), at(arcs.length, 0)
     waiting, taken = at(lists, 0), at(lists, len(distances) + 1)
-    for vertex in range(len(distances)):
-        distance[vertex] = math.inf
-    distance[source], waiting[0], size, radius, width, count = 0.0, source, 1, 0.0, 0.0, 0
+    size, radius, width, count = int(state[_SIZE]), state[_RADIUS], state[_WIDTH], int(state[_COUNT])
+    if size == 0:
+        for vertex in range(len(distances)):
+            distance[vertex] = math.inf
+        distance[source], waiting[0], size = 0.0, source, 1
     while size:
+        if work <= 0:
+            state[_SIZE], state[_RADIUS], state[_WIDTH], state[_COUNT] = size, radius, width, count
+            return watch.PAUSED
         nearest = as_word(math.inf)
         for i in range(size):
             nearest = min(nearest, as_word(distance[waiting[i]]))
         radius, step = as_float(nearest), as_float(nearest) - radius
+        state[_RADIUS] = radius
         if limits is not None and limits.goal >= 0 and radius >= limits.reach * distance[limits.goal]:
-            return float(radius)
+            return work
         if limits is not None and 0 <= limits.vertices <= count:
-            return float(radius)
+            return work
         now = later = 0
         for i in range(size):
             vertex = waiting[i]
@@ -134,6 +164,7 @@ def _relax(
         for i in range(now):
             vertex = taken[i]
             reached, listed[vertex], begin = distance[vertex], 0, first[vertex]
+            work -= first[vertex + 1] - begin + 1
             while begin < first[vertex + 1]:
                 nearer = 0
                 for bit in range(min(first[vertex + 1] - begin, BITS)):
@@ -150,4 +181,5 @@ def _relax(
                     distance[target], waiting[size] = min(distance[target], further), target
                     size, listed[target] = size + 1 - listed[target], 1
                 begin += BITS
-    return math.inf
+    state[_RADIUS] = math.inf
+    return max(work, 0)

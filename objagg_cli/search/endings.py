@@ -6,6 +6,7 @@ A query bars those edges but for its goal's.
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Arcs, Graph, frozen
 from objagg_cli.search.labels.words import Floats
@@ -22,11 +23,12 @@ def with_end(graph: Graph) -> Graph:
 
 def barred(ended: Graph, arcs: Arcs, goal: int, column: int = -1) -> Arcs:
     """The `forward` or `backward` arcs of such a graph, as long as one cost, or infinite where the query bars them."""
-    costs, end = ended.costs[:, column].copy(), len(ended.ids) - 1
+    watch.need(8 * len(arcs.edge))
+    watch.spend(len(arcs.edge))
+    costs, first_ending = ended.costs[:, column][arcs.edge], len(ended.source) - len(ended.ids) + 1
     if goal != ANYWHERE:
-        costs[-end:] = np.inf
-        costs[goal - end] = 0.0
-    return arcs._replace(length=frozen(costs[arcs.edge], np.float64))
+        costs[(arcs.edge >= first_ending) & (arcs.edge != first_ending + goal)] = np.inf
+    return arcs._replace(length=frozen(costs, np.float64))
 
 
 def distances_to_end(ended: Graph, goal: int, column: int = -1) -> Floats:

@@ -12,6 +12,7 @@ from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels.space import ARC_BITS, ROOT
 from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.search.pareto import kept_rows
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 
 Status: TypeAlias = Literal["solved", "unreachable", "timeout", "memory", "error"]
@@ -95,8 +96,7 @@ def undominated(costs: Floats, rounding: tuple[float, ...], maximised: tuple[int
     costs = costs * signs
     order = np.lexsort(costs.T[::-1])
     exact = costs[order]
-    kept = np.empty(len(order), np.int64)
-    return order[kept[: _sweep(exact, exact * (1 + signs * np.array(rounding)), kept)]]
+    return order[kept_rows(exact, exact * (1 + signs * np.array(rounding)))]
 
 
 def joined(parts: Sequence[Paths], rounding: tuple[float, ...], maximised: tuple[int, ...] = ()) -> tuple[Paths, Words]:
@@ -104,34 +104,7 @@ def joined(parts: Sequence[Paths], rounding: tuple[float, ...], maximised: tuple
     costs, hidden = np.vstack([part[0] for part in parts]), np.vstack([part[1] for part in parts])
     edges, kept = [path for part in parts for path in part[2]], undominated(costs, rounding, maximised)
     origins = np.repeat(np.arange(len(parts)), [len(part[2]) for part in parts])
-    return (costs[kept], hidden[kept], [edges[i] for i in kept]), origins[kept]
-
-
-@kernel
-def _sweep(exact: Floats, loose: Floats, kept: Words) -> int:
-    count, columns = 0, exact.shape[1]
-    for row in range(len(exact)):
-        beaten = False
-        for i in range(count - 1, -1, -1):
-            beaten = True
-            for j in range(1, columns):
-                beaten &= exact[kept[i], j] <= loose[row, j]
-            if beaten:
-                break
-        if beaten:
-            continue
-        tied = count  # only the kept rows that tie with this one in the first cost can lose to it
-        while tied and exact[row, 0] <= loose[kept[tied - 1], 0]:
-            tied -= 1
-        for i in range(tied, count):
-            beaten = True
-            for j in range(1, columns):
-                beaten &= exact[row, j] <= loose[kept[i], j]
-            kept[tied] = kept[i]
-            tied += not beaten
-        kept[tied] = row
-        count = tied + 1
-    return count
+    return (costs[kept], hidden[kept], [edges[i] for i in kept.tolist()]), origins[kept]
 
 
 def trace(labels: Words, ends: Words, graph: Graph) -> list[Words]:

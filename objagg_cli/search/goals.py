@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from objagg_cli.search import solvers
+from objagg_cli.search import solvers, watch
 from objagg_cli.search.front import Front, Status, undominated
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import Floats, Indices
@@ -67,15 +67,21 @@ def answer(model: CostModel, start: int, goal: Goal, settings: Settings, stops: 
 
 def _through_one_end(model: CostModel, start: int, goals: Collection[int], settings: Settings) -> Front:
     """One search, to one more vertex that a free edge leads to from each goal."""
-    graph, end = model.graph, len(model.graph.ids)
-    joined = replace(
-        graph,
-        ids=range(end + 1),
-        source=np.concatenate([graph.source, list(goals)], dtype=np.int32),
-        target=np.concatenate([graph.target, np.full(len(goals), end)], dtype=np.int32),
-        costs=np.vstack([graph.costs, np.zeros((len(goals), len(graph.columns)))]),
-    )
-    found = solvers.answer(type(model)(joined), start, end, settings)
+    graph, end, began = model.graph, len(model.graph.ids), perf_counter()
+    solvers._check(model, end, settings)
+    try:
+        with watch.limited(began, settings.timeout):
+            joined = replace(
+                graph,
+                ids=range(end + 1),
+                source=np.concatenate([graph.source, list(goals)], dtype=np.int32),
+                target=np.concatenate([graph.target, np.full(len(goals), end)], dtype=np.int32),
+                costs=np.vstack([graph.costs, np.zeros((len(goals), len(graph.columns)))]),
+            )
+            ending = type(model)(joined)
+    except TimeoutError:
+        return solvers._no_paths(model, start, None, settings, began, "timeout")
+    found = solvers.answer(ending, start, end, settings._since(began))
     return replace(found, edges=[path[:-1] for path in found.edges])
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from objagg_cli.errors import InputError, unknown
+from objagg_cli.search import watch
 from objagg_cli.search.labels.words import Floats, Indices, Words
 
 VertexId: TypeAlias = int | str
@@ -179,6 +180,7 @@ class Graph:
         """The graph of these vertices, numbered in their order, and the row here of each of its edges."""
         arcs, number = self.forward, np.full(len(self.ids), -1, np.int32)
         number[vertices] = np.arange(len(vertices))
+        watch.spend(len(vertices))
         rows = arcs.edge[spans(arcs.first[vertices], arcs.first[vertices + 1])]
         rows = rows[number[self.target[rows]] >= 0]
         source, target = number[self.source[rows]], number[self.target[rows]]
@@ -205,7 +207,10 @@ class Graph:
         return int(np.diff(self.forward.first).max())
 
     def _arcs(self, tail: Indices, head: Indices) -> Arcs:
+        watch.keep(16 * len(tail), passing=12 * len(tail))
+        watch.spend(len(tail))
         edge = np.argsort(tail, kind="stable")
+        watch.spend(len(tail))
         first = np.searchsorted(tail[edge], np.arange(len(self.ids) + 1))
         return Arcs(
             frozen(first, np.int32),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_near
 from objagg_cli.search.model import Bounds, CostModel
 from objagg_cli.search.query import Progress, Query
@@ -15,6 +16,7 @@ class NearFirst(Bounds):
 
     def __init__(self, model: CostModel, query: Query) -> None:
         reach = np.inf if HORIZON in query.without else REACH
+        watch.keep(8 * len(model.graph.ids))
         to_go, is_cut = distances_near(model.graph.backward, query.goal, query.start, reach)
         self.rules, self.is_whole = model.heading_for(to_go).rules(query.goal), not is_cut
         self._model, self._goal = model, query.goal

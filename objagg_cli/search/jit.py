@@ -1,19 +1,19 @@
 """How the search is compiled: cached kernels, inlined helpers, and dispatch on a NamedTuple's class.
 
 Compiled code allocates nothing. Python owns every array, so numba's reference counting is switched off,
-and the deadline, the memory cap and Ctrl-C are all handled between two calls.
+and the deadline, the memory cap and Ctrl-C are all handled between two calls. Whatever is private to numba only
+serves speed here, and is left out if numba no longer has it.
 """
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import overload
 
 from objagg_cli.search.disk_cache import cached
@@ -23,8 +23,20 @@ StandIn: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]  # from 
 
 OPERATIONS: set[Callable[..., Any]] = set()
 _stand_in: ContextVar[StandIn | None] = ContextVar("stand_in", default=None)
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINE = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+
+
+def _known(**options: bool) -> dict[str, Any]:
+    """Those of these undocumented options that numba takes. It would refuse any other."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_FORCE_INLINE = _known(forceinline=True)
+_OPTIONS = {"error_model": "numpy", **_known(_nrt=False, no_cfunc_wrapper=True)}
+_INLINE = {**_OPTIONS, **_FORCE_INLINE, **_known(no_cpython_wrapper=True)}
 
 
 @cache
@@ -87,13 +99,17 @@ def on_compile(callback: Callable[[], None]) -> Iterator[None]:
     """Call back once, as soon as something has to be compiled because the disk cache lacks it."""
     pending = [callback]
 
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            if pending and started.data["dispatcher"].stats.cache_path is not None:  # a user's functions are not kept
-                pending.pop()()
+    def on_start(_: object, started: Any) -> None:
+        is_kept = False
+        with suppress(AttributeError, KeyError):
+            is_kept = started.data["dispatcher"].stats.cache_path is not None  # a user's functions are not
+        if pending and is_kept:
+            pending.pop()()
 
-        def on_end(self, _: object) -> None:
-            pass
+    with ExitStack() as stack:
+        with suppress(Exception):
+            from numba.core import event
 
-    with event.install_listener("numba:compile", Listener()):
+            listener = type("Listener", (event.Listener,), {"on_start": on_start, "on_end": lambda *_: None})
+            stack.enter_context(event.install_listener("numba:compile", listener()))
         yield

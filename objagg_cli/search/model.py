@@ -14,6 +14,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 import numpy as np
 
 from objagg_cli.errors import InputError, unknown
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import Graph, frozen_in
@@ -133,7 +134,8 @@ class CostModel(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickling forgets which arrays are read-only, and the copy would then need a compilation of its own."""
-        return vars(self) | {"_frozen": [array for value in vars(self).values() for array in frozen_in(value)]}
+        state = dict(vars(self))  # another thread's query may add to it
+        return state | {"_frozen": [array for value in state.values() for array in frozen_in(value)]}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for array in state.pop("_frozen", ()):
@@ -238,6 +240,7 @@ class CostModel(ABC):
         """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""
         if self._to_go is not None:
             return self._to_go
+        watch.keep(8 * len(self.graph.ids))
         if self._coordinates is None:
             return distances_from(self.graph.backward, goal)
         straight: Floats = np.linalg.norm(self._coordinates - self._coordinates[goal], axis=1)

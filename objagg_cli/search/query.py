@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
+from time import perf_counter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -45,6 +46,10 @@ class Settings:
     def has_quality(self) -> bool:
         """Whether there is a budget on the first solution cost."""
         return self.max_risk is not None or self.min_coverage is not None
+
+    def _since(self, began: float) -> "Settings":
+        """With what is left of the timeout of a query that `began` at this time of perf_counter."""
+        return self if self.timeout is None else replace(self, timeout=self.timeout - (perf_counter() - began) or 1e-9)
 
 
 def check_coverage(option: str, share: float | None) -> None:

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from objagg_cli.errors import InputError, lookup
+from objagg_cli.search import watch
 from objagg_cli.search.front import Front, Status
 from objagg_cli.search.horizon import HORIZON
 from objagg_cli.search.labels.words import Floats
@@ -99,22 +100,34 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
     if settings.coordinates is not None and settings.solver != "objagg-plus":
         model = model.guided_by(settings.coordinates)
     began = perf_counter()
+    with watch.limited(began, settings.timeout, settings.memory):
+        try:
+            return _nearest_first(model, start, goal, settings, began)
+        except (TimeoutError, MemoryError) as limit:
+            return _no_paths(model, start, goal, settings, began, _status(limit))
+
+
+def _nearest_first(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Front:
     # The paper's count of the edges that a search reads is that of a search of the whole graph.
     is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
     if is_whole or goal is None:
         return _answer(model, start, goal, settings, began)
     tries_blind = settings.solver == "objagg-plus" and HORIZON not in settings.without and settings.min_coverage is None
-    if not tries_blind or (blind := model.blind()) is None:
-        return _in_corridor(model, start, goal, settings, began)
-
-    # Between near vertices, a search with no heuristic is over before the distances would be known.
-    query = _query(model, start, goal, settings, began)
-    search = start_search(model, blind.rules, by_aggregate(model), query)
-    with suppress(TimeoutError, MemoryError):
-        if search.run(until=blind.labels):
-            return _front(search, "solved", start, goal, settings, began)
+    with watch.given_back():
+        blind = model.blind() if tries_blind else None
+        expanded = generated = 0
+        if blind is not None:  # between near vertices, it is over before the distances would be known
+            query = _query(model, start, goal, settings, began)
+            search = start_search(model, blind.rules, by_aggregate(model), query)
+            with suppress(TimeoutError, MemoryError):
+                if search.run(until=blind.labels):
+                    return _front(search, "solved", start, goal, settings, began)
+            expanded, generated = search.expanded, search.generated
+            del blind, search
     found = _in_corridor(model, start, goal, settings, began)
-    return replace(found, expanded=found.expanded + search.expanded, generated=found.generated + search.generated)
+    if not generated:
+        return found
+    return replace(found, expanded=found.expanded + expanded, generated=found.generated + generated)
 
 
 def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, began: float) -> Front:
@@ -129,7 +142,8 @@ def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, be
 def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Front:
     query = _query(model, start, goal, settings, began)
     if settings.min_coverage is not None:
-        model = model.covering(settings.min_coverage, query)
+        with watch.given_back():
+            model = model.covering(settings.min_coverage, query)
     search = _find(settings.solver, model)(model, query)
     return _front(search, _run(search), start, goal, settings, began)
 
@@ -138,10 +152,15 @@ def _front(
     search: Search | Race, status: Status, start: int, goal: int | None, settings: Settings, began: float
 ) -> Front:
     model, query = search.model, search.query
-    if isinstance(search, Race) and status != "solved" and ROUGH_PATHS not in query.without:
+    if status != "solved":
+        search._abandon()
+    adds_rough = isinstance(search, Race) and ROUGH_PATHS not in query.without
+    if isinstance(search, Race) and adds_rough and status != "solved":
         (costs, hidden, edges), gaps = search.cut_short()
     else:
         (costs, hidden, edges), gaps = search.paths(), None
+    if status == "solved" and watch.has_dropped():
+        status, gaps = "timeout", np.ones(len(edges)) if adds_rough else None
     only_shortest = settings.max_length is None and settings.has_quality
     wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
     seconds, ended = perf_counter() - began, thread_time()
@@ -165,6 +184,18 @@ def _front(
         charged=search.charged() if settings.touched else None,
         expansions=search._expansions() if settings.touched and not isinstance(search, Race) else None,
         counting_s=thread_time() - ended,
+    )
+
+
+def _no_paths(model: CostModel, start: int, goal: int | None, settings: Settings, began: float, why: Status) -> Front:
+    """The answer to a query that reached a limit before its search could begin."""
+    hidden, costs = model.decode(np.zeros((0, len(model.masks)), np.int64))
+    read = np.zeros(len(model.graph.source), bool) if settings.touched else None
+    return Front(
+        *(model.graph, start, goal, settings.solver, settings.eps, why, perf_counter() - began, 0, 0, 0),
+        *(costs, hidden, [], settings.algorithm, read),
+        charged=read,
+        gaps=np.zeros(0) if settings.solver == "objagg-plus" else None,
     )
 
 
@@ -203,12 +234,15 @@ def _query(model: CostModel, start: int, goal: int | None, settings: Settings, n
 
 def _run(search: Search | Race) -> Status:
     try:
-        search.run()
-    except TimeoutError:
-        return "timeout"
-    except MemoryError:
-        return "memory"
+        with watch.strictly():
+            search.run()
+    except (TimeoutError, MemoryError) as limit:
+        return _status(limit)
     return "solved"
+
+
+def _status(limit: Exception) -> Status:
+    return "timeout" if isinstance(limit, TimeoutError) else "memory"
 
 
 def solve(

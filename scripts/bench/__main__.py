@@ -2,7 +2,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads, scaling
+from bench import charging, deadlines, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads, scaling
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -20,6 +20,7 @@ PARTS = {
     "rules": plus.rules,
     "scaling": scaling.scaling,
     "rough": plus.rough,
+    "deadlines": deadlines.deadlines,
     "bound": risk.bound,
     "lazy": lazy.lazy,
     "roads": roads.roads,

@@ -31,7 +31,7 @@ def compilations(decorator=kernel):
 @pytest.fixture(autouse=True)
 def cache_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(disk_cache._Cache, "_has_warned", False)
+    monkeypatch.setattr(disk_cache, "_warned", set())
 
 
 @pytest.mark.parametrize("decorator", [kernel, compiled])

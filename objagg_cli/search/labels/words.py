@@ -13,7 +13,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -128,7 +127,7 @@ def prefetch(builder: Any, row: Any) -> None:
     """Start loading a row into the cache."""
     byte, i32 = ir.IntType(8).as_pointer(), ir.IntType(32)
     signature = ir.FunctionType(ir.VoidType(), [byte, i32, i32, i32])
-    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
     builder.call(function, [builder.bitcast(row, byte), i32(0), i32(2), i32(1)])
 
 
@@ -148,13 +147,19 @@ def at(_: Any, items: Any, offset: Any) -> Any:
     return types.CPointer(items.dtype)(items, types.int64), generate
 
 
+def _on_the_stack(builder: Any, words: int) -> Any:
+    """Emit room for so many words. In the function's first block, it is taken only once."""
+    with builder.goto_entry_block():
+        return builder.alloca(_I64, size=_I64(words))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def local_row(_: Any, masks: Any, spare: Any) -> Any:
     """Room for a row and one more word: on the stack, and so in registers, if its width is known; else `spare`."""
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         if isinstance(masks, types.BaseTuple):
-            return cgutils.alloca_once(builder, _I64, size=len(masks) + 1)
+            return _on_the_stack(builder, len(masks) + 1)
         return values[1]
 
     return spare(masks, spare), generate
@@ -167,7 +172,7 @@ def local_rows(_: Any, masks: Any, spare: Any, half: Any) -> Any:
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         if isinstance(masks, types.BaseTuple):
-            pointers = [cgutils.alloca_once(builder, _I64, size=len(masks) + 1) for _ in range(3)]
+            pointers = [_on_the_stack(builder, len(masks) + 1) for _ in range(3)]
         else:
             array = context.make_array(spare)(context, builder, values[1])
             size, first = builder.sdiv(array.nitems, _I64(6)), builder.mul(values[2], _I64(3))
@@ -254,4 +259,7 @@ def differ(a: Row, b: Row, width: int) -> bool:
 @instruction(lambda source, target, _: types.none(source, target, types.int64))
 def copy(builder: Any, source: Any, target: Any, width: Any) -> None:
     """Copy `width` words. Unlike a loop, this turns into a few moves wherever the width is known."""
-    cgutils.raw_memmove(builder, target, source, width, 8, align=8)
+    byte = ir.IntType(8).as_pointer()
+    move = builder.module.declare_intrinsic("llvm.memmove", [byte, byte, _I64])
+    ends = builder.bitcast(target, byte), builder.bitcast(source, byte)
+    builder.call(move, [*ends, builder.mul(width, _I64(8)), ir.IntType(1)(0)])

@@ -116,8 +116,8 @@ class Edges:
         possible, hoped = ~np.isinf(true).any(axis=1), self.graph.costs[edges]
         differs = possible & (true != hoped).any(axis=1)
         self._check(edges[differs], hoped[differs], true[differs])
+        self.views.change((edges[differs] + self._directions).ravel())  # first, in case Ctrl-C comes between the two
         self.graph.costs[edges[differs] + self._directions] = true[differs]
-        self.views.change((edges[differs] + self._directions).ravel())
         self.known[edges + self._directions], self.possible[edges + self._directions] = True, possible
         self.evaluated += len(edges)
         worse: Words = edges[differs | ~possible]

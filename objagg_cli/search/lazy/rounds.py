@@ -5,7 +5,8 @@ step, so between two of them the front is mended by searches of a small part, ab
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
@@ -13,7 +14,7 @@ from time import perf_counter
 import numpy as np
 
 from objagg_cli.errors import InputError
-from objagg_cli.search import goals, solvers
+from objagg_cli.search import goals, solvers, watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.front import Front, Paths, Status, joined
 from objagg_cli.search.goals import Goal
@@ -88,7 +89,9 @@ class _Rounds:
         while True:
             edges.settle_all_if_due(self._deadline)
             if edges.evaluated == edges.count:
-                return self._search(lambda: edges.views.whole(edges.possible), self.settings, self._left())
+                with self._watched():
+                    view = edges.views.whole(edges.possible)
+                return self._search(view, self.settings, self._left())
             # A first search that takes half the time is stopped, and its rough paths are made real in the other half.
             seconds, worth = self._left() / (1 + is_first), edges.allowance(self._deadline)
             is_rough = is_first and seconds <= worth
@@ -124,7 +127,10 @@ class _Rounds:
     def _confirm(self, hoped: Front, real: Front) -> Front | None:
         """The answer, if real paths match all that was hoped for. Otherwise the ends that they match are set aside."""
         rounding, model = np.array(self._model.rounding), self._model
-        twins = np.array([_place(costs, real.costs, rounding) for costs in hoped.costs])
+        twins = np.empty(len(hoped.costs), np.int64)
+        with self._watched():
+            for part in watch.slices(len(twins), len(real.costs)):
+                twins[part] = [_place(costs, real.costs, rounding) for costs in hoped.costs[part]]
         if (twins >= 0).all():
             return self._whole(_with(real, _rows(real, twins)))
         one_budget = (self.settings.max_risk is None) != (self.settings.max_length is None)
@@ -148,9 +154,7 @@ class _Rounds:
 
     def cut_short(self, status: Status) -> Front:
         edges = self.edges
-        found = self._search(
-            lambda: edges.views.part(np.flatnonzero(edges.real), self._ends), self.settings, _LAST_SEARCH_S
-        )
+        found = self._search(edges.views.part(np.flatnonzero(edges.real), self._ends), self.settings, _LAST_SEARCH_S)
         parts = [*self._final, (found.costs, found.hidden, found.edges)]
         paths, origins = joined(parts, self._model.rounding, self._model.maximised)
         lengths, least = paths[0][:, -1], 0.0
@@ -164,6 +168,15 @@ class _Rounds:
     def _left(self) -> float:
         return self._deadline - perf_counter()
 
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """For work between the searches. It must not call `evaluate`."""
+        try:
+            with watch.limited(perf_counter(), self._left()), watch.strictly():
+                yield
+        except TimeoutError:
+            raise _Limit("timeout") from None
+
     def _settle(self, front: Front) -> Words:
         worse = self.edges.settle(np.concatenate([np.zeros(0, np.int64), *front.edges]), self._deadline)
         if worse is None:
@@ -176,15 +189,17 @@ class _Rounds:
         if began >= self._deadline:
             raise _Limit("timeout")
         without = self._open.without if is_rough else {*self._open.without, solvers.ROUGH_PATHS}
-        front = self._search(view, replace(self._open, without=without), seconds)
+        with self._watched():
+            made = view()
+        front = self._search(made, replace(self._open, without=without), min(seconds, self._left()))
         self.edges.spent += perf_counter() - began
         if front.status == "memory":
             raise _Limit("memory")
         return front
 
-    def _search(self, view: Callable[[], View], settings: Settings, seconds: float) -> Front:
+    def _search(self, view: View, settings: Settings, seconds: float) -> Front:
         """In the terms of the whole graph."""
-        self._model, rows, vertices = view()
+        self._model, rows, vertices = view
         start, *ends = vertices[self._ends].tolist()
         goal = tuple(ends) if isinstance(self.goal, tuple) else ends[0] if ends else None
         found = goals.answer(self._model, start, goal, replace(settings, timeout=max(seconds, 1e-9)))

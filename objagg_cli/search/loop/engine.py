@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.front import Paths, trace, undominated
 from objagg_cli.search.labels import buckets
 from objagg_cli.search.labels.space import (
@@ -27,6 +28,7 @@ from objagg_cli.search.model import BUDGET_ROUNDING, CostModel, Rules
 from objagg_cli.search.query import DEFAULT_ALGORITHM, Progress, Query
 
 _SLICE_S = 0.005
+_PATH_S = 2e-6  # the least that it takes to make a path of a solution: a search with very many must stop early
 
 
 class Search:
@@ -74,13 +76,15 @@ class Search:
             began = perf_counter()
             state = self._advance(task, self._steps)
             self.model.check(self.rules)
-            self.peak_bytes = max(self.peak_bytes, self._bytes_in_use())
+            grown = max(self._bytes_in_use() - self.peak_bytes, 0)
+            self.peak_bytes += grown
+            watch.count(grown)
             if state == steps.FINISHED:
                 return True
             now = perf_counter()
-            if now >= query.deadline:
+            if now + _PATH_S * int(self.space.counts[FOUND]) >= query.deadline:
                 raise TimeoutError
-            if self.peak_bytes > query.memory:
+            if self.peak_bytes > query.memory or watch.bytes_left() < 0:
                 raise MemoryError
             if self.space.counts[EXPANDED] >= until:
                 return False
@@ -97,6 +101,13 @@ class Search:
 
     def _enlarge(self) -> None:
         self.space = enlarged(self.space, *self._widths)
+
+    def _abandon(self) -> None:
+        """Free OPEN and the tables of dominance. The search cannot go on then, but all that it found can be read."""
+        space, nothing, before = self.space, np.empty(0, np.int64), self._bytes_in_use()
+        far, sets = space.far._replace(pool=nothing), space.sets._replace(headers=nothing, pool=nothing)
+        self.space = space._replace(near=nothing, far=far, sets=sets, recent=nothing)
+        watch.count(min(self._labels().nbytes - before, 0))
 
     def _labels(self) -> Words:
         stride = self._widths[0] + 1
@@ -138,10 +149,13 @@ class Search:
         return short_enough(arcs, self.rules.to_go, vertices, lengths, solutions, stretch)
 
     def paths(self) -> Paths:
-        """The solution costs, hidden costs and edges of the undominated solutions so far."""
+        """The solution costs, hidden costs and edges of the undominated solutions so far, as far as time allows."""
         labels, ends = self._labels(), self.space.solutions[: self.space.counts[FOUND]]
-        hidden, costs = self.model.decode(labels[ends, :-1])
+        decoded = [self.model.decode(labels[ends[part], :-1]) for part in watch.in_time(len(ends), 1000, leave=0.7)]
+        hidden, costs = decoded[0] if len(decoded) == 1 else map(np.vstack, zip(*decoded, strict=True))
         kept = undominated(costs, self.model.rounding, self.model.maximised)
-        kept = kept[costs[kept, 0] <= self.query.max_risk * (1 + BUDGET_ROUNDING)]
-        edges = trace(labels, ends[kept], self.graph)
+        kept, edges = kept[costs[kept, 0] <= self.query.max_risk * (1 + BUDGET_ROUNDING)], []
+        for part in watch.in_time(len(kept), 250, leave=0.3):
+            edges += trace(labels, ends[kept[part]], self.graph)
+        kept = kept[: len(edges)]
         return costs[kept], hidden[kept], [path[:-1] for path in edges] if self.model.ended else edges

@@ -4,17 +4,19 @@ Every decision here counts labels and never reads a clock, so the same query alw
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.front import Paths, joined
 from objagg_cli.search.labels.words import LARGEST, Floats
 from objagg_cli.search.loop.algorithms import start_search
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate
-from objagg_cli.search.loop.sketch import sketch
+from objagg_cli.search.loop.sketch import prepare_sketch, sketch
 from objagg_cli.search.model import SUM_ROUNDING, CostModel
 from objagg_cli.search.models import BOUNDS
 from objagg_cli.search.query import Query
@@ -54,6 +56,7 @@ class Race:
     def prepare(self) -> None:
         """Compile and index what only a large search would call for."""
         self._sides[0].bounds.prepare()
+        prepare_sketch(self.first)
 
     def _searches(self) -> list[Search]:
         return [search for side in self._sides for search in [side.search, *side.bounds.helpers()]]
@@ -120,12 +123,21 @@ class Race:
         turned = costs, hidden, [path[::-1] for path in backwards]
         return joined([paths, turned], self.model.rounding, self.model.maximised)[0]
 
+    def _abandon(self) -> None:
+        for search in self._searches():
+            search._abandon()
+
     def cut_short(self) -> tuple[Paths, Floats]:
         """After a limit: the paths so far, rough ones for the rest of the front, and the `gaps` of them all."""
         model, query, bounds = self.model, self.query, self._sides[0].bounds
-        rough = [*bounds.known(cut_short=True), *sketch(self.first, lambda query: _Side(model, query).search)]
-        paths, origins = joined([self._found(), *rough], model.rounding, model.maximised)
-        lengths, least = paths[0][:, -1], bounds.least_lengths(paths[0], self.first.progress())
+        parts, progress = [self._found(), *bounds.known(cut_short=True)], self.first.progress()
+        with suppress(TimeoutError, MemoryError):
+            for rough in sketch(self.first, lambda query: _Side(model, query).search):
+                parts.append(rough)
+        if watch.has_dropped():  # then the paths do not answer for all that lies below the level
+            progress = progress._replace(level=0)
+        paths, origins = joined(parts, model.rounding, model.maximised)
+        lengths, least = paths[0][:, -1], bounds.least_lengths(paths[0], progress)
         least = np.maximum(least, self.first.rules.to_go[query.start])
         if len(model.objectives) - 1 in model.maximised:
             gaps = np.ones(len(lengths))

@@ -5,11 +5,15 @@ few weighted sums span the rest. The search itself then improves on them, kept t
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
+from time import perf_counter
 
 import numpy as np
+from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import shortest_path
 from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import Arcs
@@ -20,18 +24,22 @@ from objagg_cli.search.model import BUDGET_ROUNDING, Rules, begin, extend
 from objagg_cli.search.query import Query
 
 _TIE_BREAK = 1e-9  # a weight so small that it only chooses among equals
-_MIXES = _TIE_BREAK, 0.03, 0.3, 3, 30, 1 / _TIE_BREAK  # of the other costs, against the last
+_MIXES = _TIE_BREAK, 1 / _TIE_BREAK, 0.3, 3, 0.03, 30  # of the other costs against the last, the most wanted first
 _MOST_ENDS = 8  # with more costs than these, the best path in each would take too long
 _LABELS = 30_000  # for each search near the paths: some tens of milliseconds
 
 
 def sketch(cut: Search, search_for: Callable[[Query], Search]) -> Iterator[Paths]:
     """Real paths within the budgets of the search that was `cut` short. `search_for` starts another like it."""
-    model, query, graph = cut.model, replace(cut.query, deadline=inf, memory=inf), cut.model.graph
+    model, graph, paths = cut.model, cut.model.graph, []
+    query = replace(cut.query, deadline=perf_counter() + watch.seconds_left(), memory=inf)
     if model.stand_ins is None:
         return
-    found = (shortest_path(graph, weights, query.start, query.goal) for weights in _weightings(model.stand_ins))
-    paths = [path for path in found if path is not None]
+    with suppress(TimeoutError, MemoryError), watch.given_back():
+        watch.keep(8 * len(graph.source))
+        for weights in _weightings(model.stand_ins):
+            if (path := shortest_path(graph, weights, query.start, query.goal)) is not None:
+                paths.append(path)
     if not paths:
         return
     yield _costed(cut, paths)
@@ -40,34 +48,53 @@ def sketch(cut: Search, search_for: Callable[[Query], Search]) -> Iterator[Paths
     near[[query.start, cut.goal]] = True
     near[graph.target[np.concatenate(paths)]] = True
     for _ in range(2):
-        search = search_for(query)
-        search.rules = search.rules._replace(to_go=np.where(near, search.rules.to_go, inf))
-        finished = search.run(until=_LABELS)
-        yield search.paths()
+        found, finished = _among(near, query, search_for)
+        yield found
         if not finished:
             return
         near[graph.target[near[graph.source]]] = True
 
 
+def prepare_sketch(search: Search) -> None:
+    """Compile and index for `sketch`, which will have no time for that. The search is from a vertex to itself."""
+    if (costs := search.model.stand_ins) is not None:
+        path = shortest_path(search.model.graph, costs[:, -1], search.query.start, search.query.goal)
+        assert path is not None
+        _costed(search, [path])
+
+
+def _among(near: NDArray[np.bool_], query: Query, search_for: Callable[[Query], Search]) -> tuple[Paths, bool]:
+    """The paths that a short search of these vertices finds, and whether it has finished."""
+    finished = False
+    with watch.given_back():
+        search = search_for(query)
+        search.rules = search.rules._replace(to_go=np.where(near, search.rules.to_go, inf))
+        watch.need(search._bytes_in_use())
+        with suppress(TimeoutError, MemoryError):
+            finished = search.run(until=_LABELS)
+        return search.paths(), finished
+
+
 def _weightings(costs: Floats) -> Iterator[Floats]:
-    """Per edge, a sum of its costs, each as a share of its mean."""
-    shares = costs / np.maximum(costs.mean(axis=0), 1e-300)
-    last, others = shares[:, -1], shares[:, :-1]
-    together = others.sum(axis=1) / max(others.shape[1], 1)
-    yield from (last + mix * together for mix in _MIXES)
-    if 1 < others.shape[1] <= _MOST_ENDS:
-        yield from (other + _TIE_BREAK * (last + together) for other in others.T)
+    """Per edge, a sum of its costs, each as a share of its mean. Each sum takes the place of the one before."""
+    others, weights = costs.shape[1] - 1, np.empty(len(costs))
+    last, together = np.eye(others + 1)[-1], np.append(np.full(others, 1 / max(others, 1)), 0)
+    mixes = [last + mix * together for mix in _MIXES]
+    if 1 < others <= _MOST_ENDS:
+        mixes += list(np.eye(others + 1)[:-1] + _TIE_BREAK * (last + together))
+    means = np.maximum(np.einsum("ij->j", costs) / max(len(costs), 1), 1e-280)
+    for mix in mixes:
+        watch.spend(len(costs))
+        yield np.einsum("ij,j->i", costs, mix / means, out=weights)
 
 
 def _costed(cut: Search, paths: list[Words]) -> Paths:
     """Those of the paths that the model allows and that keep the budgets, with their costs."""
     model, query, arcs, width = cut.model, cut.query, cut.graph.forward, len(cut.rules.masks)
-    arc_of = np.empty(len(arcs.edge), np.int64)
-    arc_of[arcs.edge] = np.arange(len(arcs.edge))
     ending = np.array([len(model.graph.source) + query.goal] * bool(model.ended), np.int64)
     rows = np.zeros((len(paths), 2 * (width + 1)), np.int64)
     for path, row in zip(paths, rows, strict=True):
-        _follow(arcs, cut.rules, arc_of[np.append(path, ending)], row)
+        _follow(arcs, cut.rules, query.start, np.append(path, ending), row)
     model.check(cut.rules)
     allowed = np.flatnonzero(rows[:, width - 1].view(np.float64) < inf)
     hidden, costs = model.decode(rows[allowed, :width])
@@ -77,12 +104,16 @@ def _costed(cut: Search, paths: list[Words]) -> Paths:
 
 
 @kernel
-def _follow(arcs: Arcs, rules: Rules, path: Words, row: Words) -> None:
+def _follow(arcs: Arcs, rules: Rules, vertex: int, path: Words, row: Words) -> None:
     """Write a path's hidden costs to the first half of `row`. Its length is infinite if a step is not allowed."""
     width = len(rules.masks)
     hidden, child = at(row, 0), at(row, width + 1)
     begin(rules, hidden)
     for i in range(len(path)):
         if as_float(hidden[width - 1]) < inf:
-            extend(rules, hidden, path[i], arcs.head[path[i]], child)
+            arc = arcs.first[vertex]
+            while arcs.edge[arc] != path[i]:
+                arc += 1
+            vertex = arcs.head[arc]
+            extend(rules, hidden, arc, vertex, child)
             copy(child, hidden, width)

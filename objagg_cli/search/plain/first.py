@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from threading import Lock
 from time import perf_counter
 
 from objagg_cli.search.front import Front
@@ -23,11 +24,16 @@ class Allowance:
 
     seconds: float = 0.3
     _interpreter: Interpreter = field(default_factory=Interpreter)
+    _turn: Lock = field(default_factory=Lock, repr=False, compare=False)  # threads share the seconds
 
     def attempt(self, model: CostModel, search: Callable[[], Front]) -> Front | None:
         """The finished front that `search` gives without compiling anything, or None."""
-        if self.seconds <= 0 or type(model) not in _MODELS or len(model.graph.source) > _MOST_EDGES:
+        if type(model) not in _MODELS or len(model.graph.source) > _MOST_EDGES:
             return None
+        with self._turn:
+            return self._spend(search) if self.seconds > 0 else None
+
+    def _spend(self, search: Callable[[], Front]) -> Front | None:
         self._interpreter.deadline = deadline = perf_counter() + self.seconds
         try:
             with instead_of_compiling(self._interpreter):

@@ -6,11 +6,13 @@ no timeout always gives the same paths. A unit of work is about a nanosecond.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from time import perf_counter
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred
 from objagg_cli.search.front import Paths
@@ -184,14 +186,21 @@ class InspectionBounds(Bounds):
 
     def known(self, *, cut_short: bool) -> list[Paths]:
         if cut_short and self.rules.to_go[self.query.start] < np.inf:
-            work = self._work
-            for done in self._extend():  # however early the search was stopped
-                if (work := work + done) > 4 * _SLICE:
-                    break
+            with suppress(TimeoutError, MemoryError):
+                self._extend_a_little()
+            if "_seeds" not in vars(self):
+                return []
         elif not len(self._relied_on):
             return []
         numbers = np.union1d(self._relied_on, self._useful_seeds()[2]) if cut_short else self._relied_on
         return [self._seeds.paths(numbers)]
+
+    def _extend_a_little(self) -> None:
+        """However early the search was stopped."""
+        work = self._work
+        for done in self._extend():
+            if (work := work + done) > 4 * _SLICE:
+                break
 
     def least_lengths(self, costs: Floats, progress: Progress) -> Floats:
         """One of the paths answers for every walk that is shorter than the level which the search has reached."""
@@ -205,14 +214,17 @@ class InspectionBounds(Bounds):
         assert ended
         if len(to_go) * len(classes.weights) > _MOST_DETOURS:
             return
+        watch.keep(4 * len(to_go) * len(classes.weights), passing=8 * (classes.words + 1) * len(ended.source))
         through = distances_from(ended.forward, self.query.start) + to_go
         step = max(2 * float(through[through < np.inf].max(initial=0)) / STEPS, 1e-300)
         backward, count = barred(ended, ended.backward, self.query.goal), len(classes.weights)
         sees = frozen(self.model.rows[backward.edge], np.int64)
         table = detours(backward, sees, classes.lanes(), count, to_go, step)[:, :count]
-        order = np.argsort(table, axis=1, kind="stable")
-        nearest = classes.places.astype(np.int32)[order]
-        self.rules = self.rules._replace(nearest=nearest, detours=np.take_along_axis(table, order, 1), step=step)
+        nearest, ordered = np.empty(table.shape, np.int32), np.empty(table.shape, np.int16)
+        for part in watch.slices(len(table), count):
+            order = np.argsort(table[part], axis=1, kind="stable")
+            nearest[part], ordered[part] = classes.places[order], np.take_along_axis(table[part], order, 1)
+        self.rules = self.rules._replace(nearest=nearest, detours=ordered, step=step)
         self.read_every_edge = True
 
 

@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.graph import Graph, frozen
-from objagg_cli.search.labels.words import LARGEST, Words
+from objagg_cli.search.labels.words import LARGEST, Indices, Words
 from objagg_cli.search.models.packed.ranks import Lanes
 
 _PER_WORD = 63
@@ -64,14 +65,29 @@ class Classes:
     def rows_of_sites(self) -> Words:
         bits, rows = 1 << (self.places[:_PER_WORD] & 63), np.empty((self.sites, self.words), np.int64)
         for word in range(self.words):
+            watch.spend(8 * self.sites)
             seen = self._seen_by_word(word)
             rows[:, word] = bits[: len(seen)] @ seen
         return rows
 
     def pairs(self) -> tuple[Words, Words]:
         """Each class with each site that sees it, in the order of the classes."""
-        found = [np.flatnonzero(self._seen_by_word(j)) + j * _PER_WORD * self.sites for j in range(self.words)]
+        return self._pairs
+
+    @cached_property
+    def _pairs(self) -> tuple[Words, Words]:
+        found = []
+        for word in range(self.words):
+            watch.spend(8 * self.sites)
+            found.append(np.flatnonzero(self._seen_by_word(word)) + word * _PER_WORD * self.sites)
         return np.divmod(np.concatenate(found), max(self.sites, 1))
+
+    @cached_property
+    def _by_site(self) -> tuple[Words, Indices]:
+        """Where the classes of each site begin, with two more sites that see none, and those classes."""
+        seen, viewers = self.pairs()
+        order = np.argsort(viewers, kind="stable")
+        return np.searchsorted(viewers[order], np.arange(self.sites + 3)), seen[order].astype(np.int32)
 
     @cached_property
     def surplus(self) -> Words:

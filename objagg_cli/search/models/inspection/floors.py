@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.models.inspection import moats, prices
 from objagg_cli.search.models.inspection.model import BANDS, RATES, InspectionModel, Tariff
@@ -13,6 +14,7 @@ from objagg_cli.search.models.inspection.sites import Network, Sites
 _MOST_PRICES = 8_000_000  # for all vertices, rates and classes. With more, only the start's are kept
 _SLICE = 5_000_000  # of work, in about nanoseconds
 _MOST_ROUNDS = 100  # of the relaxation, at one rate
+_EDGE_BYTES, _EDGE_S = 600, 3e-6  # about what HiGHS takes for an edge, and to begin on one
 _GROWN = 8  # rates at which moats are grown
 
 
@@ -65,6 +67,10 @@ class Floors:
             yield self._adopt(slot, proposal)
             steepest = steepest or proposal
         assert steepest
+        edges = len(self._network.length)
+        if _EDGE_BYTES * edges > watch.bytes_left() / 2 or _EDGE_S * edges > watch.seconds_left():
+            return
+        watch.keep(_EDGE_BYTES * edges)
 
         from objagg_cli.search.models.inspection.relaxation import Relaxation  # HiGHS takes a while to load
 
@@ -83,9 +89,11 @@ class Floors:
             yield self._adopt(slot, proposal)
 
     def _grow(self, budgets: Floats) -> Generator[int, None, Proposal]:
+        watch.need(64 * len(self._network.length))
         network, to_go, (found, island) = self._network, self._to_go, moats.room_for(self._network, self._sites)
         usable, slack = np.flatnonzero(network.length < np.inf), np.full(len(network.length), np.inf)
         slack[usable] = (network.length[usable] + to_go[network.target[usable]] - to_go[network.source[usable]]).clip(0)
+        watch.spend(len(slack))
         island = island._replace(spare=(slack == 0).astype(float), flow=island.flow[:0])
         owners = np.flatnonzero(budgets > 0)
         queue = np.append([0, 0], np.column_stack([np.zeros_like(owners), owners]))
@@ -113,6 +121,7 @@ class Floors:
         value = potential + at_start.sum()
         if self._has_tariff and value > self._values[slot]:
             self._values[slot] = value
+            watch.keep(0 if self.tariff else 8 * len(vertices) * self._model.classes.words * 64 * RATES)
             self.tariff = self.tariff or Tariff.empty(len(vertices), self._model.classes.words)
             self.tariff.potentials[:, slot] = priced.potentials
             out_of_sight = budgets * (1 - MARGIN)

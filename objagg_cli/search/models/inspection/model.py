@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from copy import copy as shallow_copy
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError
-from objagg_cli.search.endings import barred, distances_to_end, with_end
+from objagg_cli.search import watch
+from objagg_cli.search.distances import distances_from
+from objagg_cli.search.endings import barred, with_end
 from objagg_cli.search.graph import Arcs, Graph, check_costs, frozen
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import closed, worklist
@@ -188,18 +191,23 @@ def _is_priced_out(tariff: Tariff, vertex: int, hidden: Row, words: int, missed:
 
 
 @kernel
-def _spread_sights(backward: Arcs, sees: Words, to_go: Floats, within_reach: Words, slots: Words) -> None:
+def _spread_sights(backward: Arcs, sees: Words, to_go: Floats, within_reach: Words, slots: Words, work: int) -> int:
     waiting = at(slots, 0)
-    for vertex in range(len(to_go)):
-        worklist.add_if(to_go[vertex] < np.inf, waiting, vertex)
+    if not worklist.has_more(waiting):
+        for vertex in range(len(to_go)):
+            worklist.add_if(to_go[vertex] < np.inf, waiting, vertex)
     while worklist.has_more(waiting):
+        if work <= 0:
+            return watch.PAUSED
         vertex = worklist.take(waiting)
+        work -= (backward.first[vertex + 1] - backward.first[vertex] + 1) * (1 + sees.shape[1] // 4)
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = backward.head[arc]
             for j in range(sees.shape[1] if backward.length[arc] < np.inf else 0):
                 more = (within_reach[vertex, j] | sees[backward.edge[arc], j]) & ~within_reach[tail, j]
                 within_reach[tail, j] |= more
                 worklist.add_if(more != 0, waiting, tail)
+    return max(work, 0)
 
 
 class InspectionModel(CostModel):
@@ -256,11 +264,29 @@ class InspectionModel(CostModel):
         pois = _count(graph)
         return np.array([pois - (pois - costs[0]) / stretches[0], costs[1] * stretches[1]])
 
+    @cached_property
+    def _hub(self) -> tuple[int, Words, Words]:
+        """A well-linked vertex, those that lead to it, and what walks from it and back see: most of `within_reach`."""
+        assert self.ended
+        ended, seen = self.ended, np.zeros(self.classes.words, np.int64)
+        hub = int(np.diff(ended.forward.first).argmax())
+        before, after = (distances_from(arcs, hub) < np.inf for arcs in (ended.backward, ended.forward))
+        edges = np.flatnonzero(after[ended.source] & before[ended.target])
+        for part in watch.slices(len(edges), len(seen)):
+            seen |= np.bitwise_or.reduce(self.rows[edges[part]])
+        return hub, np.flatnonzero(before), seen
+
     def rules(self, goal: int) -> InspectionRules:
         assert self.ended
-        ended, to_go = self.ended, distances_to_end(self.ended, goal)
-        within_reach, backward = np.zeros((len(to_go), self.classes.words), np.int64), ended.backward
-        _spread_sights(barred(ended, backward, goal), self.rows, to_go, within_reach, worklist.empty(len(to_go)))
+        ended, words = self.ended, self.classes.words
+        watch.keep(8 * (len(ended.ids) * (words + 1) + len(ended.source)))
+        backward = barred(ended, ended.backward, goal)
+        to_go = distances_from(backward, len(ended.ids) - 1)
+        within_reach, (hub, leads_there, seen) = np.zeros((len(to_go), words), np.int64), self._hub
+        for part in watch.slices(len(leads_there) if to_go[hub] < np.inf else 0, words):
+            within_reach[leads_there[part]] = seen
+        watch.finish(_spread_sights, backward, self.rows, to_go, within_reach, worklist.empty(len(to_go)))
+        del backward
         length, covered = barred(ended, ended.forward, goal).length, np.full(1, self.least_seen - 1)
         known = self.masks, to_go, length, self._sees, within_reach, self.everything, self.pois, covered
         unknown = np.empty((0, 0), np.int32), np.empty((0, 0), np.int16), 0.0

@@ -11,6 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.search.models.inspection import moats
 from objagg_cli.search.models.inspection.prices import Proposal
@@ -71,6 +72,7 @@ class Relaxation:
         per_step = 10_000 + 20 * (highs.getNumRow() + highs.getNumCol()) + highs.getNumNz()
         highs.setOptionValue("simplex_iteration_limit", max(_SLICE // per_step, 50))
         for _ in range(highs.getNumRow() + 100):
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(watch.seconds_left(), 0.0))
             highs.run()
             yield (highs.getInfo().simplex_iteration_count + 20) * per_step
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred
 from objagg_cli.search.graph import Arcs, frozen
@@ -45,11 +46,13 @@ class Sites(NamedTuple):
 def survey(model: InspectionModel, query: Query, to_go: Floats) -> tuple[Network, Sites]:
     ended, classes, end = model.ended, model.classes, len(model.graph.ids)
     assert ended
+    watch.keep(8 * len(ended.source) + 32 * classes.sites, passing=8 * len(ended.source))
     forward = barred(ended, ended.forward, query.goal)
     on_a_walk = distances_from(forward, query.start) + to_go < np.inf
     length = np.empty(len(forward.edge))
     length[forward.edge] = forward.length
     length[~(on_a_walk[ended.source] & on_a_walk[ended.target])] = np.inf
+    watch.spend(len(length))
     ends = frozen(ended.source, np.int32), frozen(ended.target, np.int32)
     queue = np.empty(2 * (2 * len(length) + end + 4), np.int64)
     network = Network(ended.forward, ended.backward, *ends, length, query.start, queue)
@@ -60,7 +63,6 @@ def survey(model: InspectionModel, query: Query, to_go: Floats) -> tuple[Network
     else:
         tail, head, edge, taken = model.graph.source, model.graph.target, every, length[every]
     seen, viewers = classes.pairs()
-    by_site = np.argsort(viewers, kind="stable")
     last = query.start if query.goal == ANYWHERE else query.goal
     certain = classes.members(model.rows[query.start - end] | model.rows[last - end])
     return network, Sites(
@@ -68,8 +70,7 @@ def survey(model: InspectionModel, query: Query, to_go: Floats) -> tuple[Network
         np.concatenate([head, [query.start, end]], dtype=np.int64),
         np.concatenate([edge, [NO_EDGE, NO_EDGE]], dtype=np.int64),
         np.append(taken, [0.0, 0.0]),
-        np.searchsorted(viewers[by_site], np.arange(classes.sites + 3)),
-        seen[by_site].astype(np.int32),
+        *classes._by_site,
         np.searchsorted(seen, np.arange(len(classes.weights) + 1)),
         viewers.astype(np.int32),
         np.where(certain, 0, classes.weights),

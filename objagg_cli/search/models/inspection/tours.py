@@ -14,8 +14,9 @@ from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at
 from objagg_cli.search.models.inspection.sites import NO_EDGE, Network, Sites, reach, settle
 
 # The totals: the tour's stops and the POIs that it misses; the rows of ways and the words of the pool that are in
-# use; the random state; and the rounds and the work, in about nanoseconds, so far.
-SIZE, MISSED, ROWS, USED, RANDOM, ROUNDS, WORK = range(7)
+# use; the random state; and the rounds and the work, in about nanoseconds, so far; and the work after which
+# there is no time for more ways.
+SIZE, MISSED, ROWS, USED, RANDOM, ROUNDS, WORK, _LAST_WORK = range(8)
 UNKNOWN = -1
 _BETTER = 1 - 1e-12
 _MOST_RUINED = 8
@@ -117,13 +118,13 @@ def _is_known(state: State, site: int) -> bool:
 
 @inlined
 def _know(state: State, site: int) -> bool:
-    """Find the ways from a site and to it. Returns whether there was room for them."""
+    """Find the ways from a site and to it. Returns whether there was room and time for them."""
     network, ways, totals, vertices = state.network, state.ways, state.tour.totals, state.ways.distance.shape[1]
     for back in range(2):
         vertex = state.sites.tail[site] if back else state.sites.head[site]
         if ways.row[2 * vertex + back] != UNKNOWN:
             continue
-        if totals[ROWS] == len(ways.distance):
+        if totals[ROWS] == len(ways.distance) or (totals[ROUNDS] and totals[WORK] > totals[_LAST_WORK]):
             return False
         distance, via = at(ways.distance, totals[ROWS] * vertices), at(ways.via, totals[ROWS] * vertices)
         ways.row[2 * vertex + back] = totals[ROWS]

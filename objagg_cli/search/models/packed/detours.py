@@ -11,6 +11,7 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import worklist
@@ -27,21 +28,33 @@ _VECTOR = ir.VectorType(ir.IntType(16), GROUP)
 def detours(backward: Arcs, ranks: ArcRanks, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
     """Lower bounds in units of `step`, a row per vertex. `ranks` has a row for each arc of `backward`."""
     vertices, columns = len(to_go), -(-obstacles // GROUP) * GROUP
+    watch.keep(2 * vertices * columns, passing=2 * len(backward.head) + 16 * vertices)
     table = aligned(vertices * columns // 4).view(np.int16).reshape(vertices, columns)
-    table[:] = STEPS
+    for part in watch.slices(vertices, columns / 8):
+        table[part] = STEPS
     extra = np.empty(len(backward.head), np.int16)
-    _begin(backward, ranks, lanes, to_go, (1 - 1e-9) / step, extra, table)
-    _spread(backward, extra, table, np.argsort(to_go), worklist.empty(vertices))
+    for part in watch.slices(vertices, len(extra) / vertices * (1 + obstacles / 32)):
+        _begin(backward, ranks, lanes, to_go, (1 - 1e-9) / step, extra, table, (part.start, part.stop))
+    order, slots = np.argsort(to_go), worklist.empty(vertices)
+    for group in range(0, columns, GROUP):
+        watch.finish(_spread, backward, extra, table, group, order, slots)
     return table
 
 
 @kernel
 def _begin(
-    backward: Arcs, ranks: ArcRanks, lanes: Lanes, to_go: Floats, scale: float, extra: Detours, table: Detours
+    backward: Arcs,
+    ranks: ArcRanks,
+    lanes: Lanes,
+    to_go: Floats,
+    scale: float,
+    extra: Detours,
+    table: Detours,
+    vertices: tuple[int, int],
 ) -> None:
-    """Write each arc's own detour to `extra`, and to `table` for the obstacles that the arc touches."""
+    """Write the own detour of these vertices' arcs to `extra`, and to `table` for the obstacles that an arc touches."""
     words = len(lanes.table) // 64
-    for vertex in range(len(to_go)):
+    for vertex in range(vertices[0], vertices[1]):
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = at(backward.head, arc)[0]
             steps = (at(backward.length, arc)[0] + to_go[vertex] - at(to_go, tail)[0]) * scale
@@ -70,15 +83,19 @@ def lower(builder: Any, target: Any, source: Any, extra: Any) -> Any:
 
 
 @kernel
-def _spread(backward: Arcs, extra: Detours, table: Detours, order: Words, slots: Words) -> None:
-    """Bellman–Ford, which first visits all the vertices in `order`."""
+def _spread(backward: Arcs, extra: Detours, table: Detours, group: int, order: Words, slots: Words, work: int) -> int:
+    """Bellman–Ford on the `group` that begins at this column. It first visits all the vertices in `order`."""
     waiting, columns = at(slots, 0), table.shape[1]
-    for group in range(0, columns, GROUP):
+    if not worklist.has_more(waiting):
         for vertex in order:
             worklist.add_if(True, waiting, vertex)
-        while worklist.has_more(waiting):
-            vertex = worklist.take(waiting)
-            source = at(table, vertex * columns + group)
-            for arc in range(backward.first[vertex], backward.first[vertex + 1]):
-                tail = at(backward.head, arc)[0]
-                worklist.add_if(lower(at(table, tail * columns + group), source, at(extra, arc)[0]), waiting, tail)
+    while worklist.has_more(waiting):
+        if work <= 0:
+            return watch.PAUSED
+        vertex = worklist.take(waiting)
+        source = at(table, vertex * columns + group)
+        work -= backward.first[vertex + 1] - backward.first[vertex] + 1
+        for arc in range(backward.first[vertex], backward.first[vertex + 1]):
+            tail = at(backward.head, arc)[0]
+            worklist.add_if(lower(at(table, tail * columns + group), source, at(extra, arc)[0]), waiting, tail)
+    return max(work, 0)

@@ -6,7 +6,7 @@ is a word (`bits_of`), so the loop cannot tell them apart. docs/method.md says h
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.graph import Entries, entries_of, frozen
 from objagg_cli.search.jit import inlined, operation
 from objagg_cli.search.labels.words import UNROLLED, Floats, Indices, Row, Words, at, bits_of, lowest_bit, number_in
@@ -122,17 +123,17 @@ def pack_entries(
     shared: bool = False,
 ) -> Packing:
     """The same for `count` rows of risks, given by column. With `shared`, equal rows are kept once."""
-    distinct = [np.union1d(column.values, [0.0]) for column in columns]
+    distinct = [np.union1d(column.values, [0.0]) for column in _watched(columns)]
     distinct[: len(levels)] = map(np.union1d, distinct, levels)
     bits = max((max([2, *map(len, distinct)]) - 1).bit_length(), least_bits)
     per_word = 63 // bits
     word, place = np.divmod(np.arange(len(distinct)), per_word)
     shift = (per_word - 1 - place) * bits
     words = max(1, -(-len(distinct) // per_word))
-    ranks = [np.searchsorted(values, column.values) for values, column in zip(distinct, columns, strict=True)]
+    ranks = [np.searchsorted(values, column.values) for values, column in zip(distinct, _watched(columns), strict=True)]
     row_of = _equal_rows(count, columns, ranks, bits) if shared else None
     rows = np.zeros((count if row_of is None else row_of.max(initial=0) + 1, words), np.int64)
-    for obstacle, (risky, _) in enumerate(columns):
+    for obstacle, (risky, _) in enumerate(_watched(columns)):
         rows[risky if row_of is None else row_of[risky], word[obstacle]] |= ranks[obstacle] << shift[obstacle]
     table = np.zeros(rows.shape[1] * 64, np.int64)
     table[word * 64 + shift] = np.cumsum([0, *map(len, distinct)])[:-1]
@@ -152,10 +153,17 @@ def pack_entries(
     return Packing(lanes, frozen(rows, np.int64), word, shift, np.concatenate([*distinct, [0.0]]), scale, row_of)
 
 
+def _watched(columns: Sequence[Entries]) -> Iterator[Entries]:
+    """A query to several goals packs its own graph."""
+    for column in columns:
+        watch.spend(8 * len(column.rows))
+        yield column
+
+
 def _equal_rows(count: int, columns: Sequence[Entries], ranks: Sequence[Words], bits: int) -> Indices:
     """Per row a number from 0 on, the same for rows with the same ranks. Each column splits the classes so far."""
     classes, used = np.zeros(count, np.int64), 1
-    for (risky, _), own in zip(columns, ranks, strict=True):
+    for (risky, _), own in zip(_watched(columns), ranks, strict=True):
         kinds, split = np.unique(classes[risky] << bits | own, return_inverse=True)
         classes[risky], used = used + split, used + len(kinds)
     numbers = np.cumsum(np.bincount(classes) > 0) - 1

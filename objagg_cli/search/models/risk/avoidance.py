@@ -12,11 +12,12 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, distances_from
 from objagg_cli.search.graph import Arcs, Graph
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import worklist
-from objagg_cli.search.labels.words import Floats, Indices, Words, aligned, at, broadcast, instruction
+from objagg_cli.search.labels.words import Floats, Indices, Row, Words, aligned, at, broadcast, instruction
 from objagg_cli.search.models.packed.detours import GROUP, STEPS, Detours
 
 Grades: TypeAlias = NDArray[np.uint8]
@@ -51,6 +52,7 @@ class Ways:
         """`rows` has the row of ranks of each arc, forwards and backwards."""
         shortest = float(to_go[start]) if to_go[start] < np.inf else 0.0
         self._step = max(min(limit - shortest, 2 * shortest) / STEPS, 1e-300)
+        watch.keep(4 * len(graph.source) + 25 * len(to_go), passing=16 * len(to_go))
         self._inside = distances_from(graph.forward, start) + to_go < limit * SLACK
         inside = np.flatnonzero(self._inside)
         self._order = inside[np.argsort(to_go[inside])]
@@ -60,31 +62,25 @@ class Ways:
         ]
         self._tree = np.zeros((len(inside), 2), np.int64)
         for side, sign in zip(self._sides, (1.0, -1.0), strict=True):
-            _own_detours(side, to_go, self._order, sign, (1 - 1e-9) / self._step, self._tree)
+            for part in watch.slices(len(inside), len(graph.source) / len(to_go)):
+                _own_detours(side, to_go, self._order[part], sign, (1 - 1e-9) / self._step, self._tree[part])
 
     def avoiding(self, grades: Grades) -> Avoidance:
         """`grades` has a row per gauge."""
         vertices = len(self._inside)
+        passing = grades.nbytes + vertices * (len(grades) + 2 * GROUP + 24)
+        watch.keep(8 * vertices, passing)
         highest, first = np.zeros((len(grades), vertices), np.uint8), np.zeros(vertices + 1, np.int64)
-        _along_tree(self._order, self._tree, grades, highest, first)
+        for part in watch.slices(len(grades), len(self._order)):
+            _along_tree(self._order, self._tree, grades[part], highest[part], first)
         np.cumsum(first, out=first)
+        watch.keep((2 * GROUP + 4) * int(first[-1]), passing)
         found = Avoidance(first, np.empty(first[-1], np.int32), _rows(first[-1]), self._step)
         table, members = _rows(vertices), np.empty(len(self._order) + 1, np.int64)
         table[:] = 0
         table[~self._inside] = NO_WAY
-        forward, backward = self._sides
-        _fill(
-            forward,
-            backward,
-            self._order,
-            grades,
-            highest,
-            table,
-            first.copy(),
-            members,
-            worklist.empty(vertices),
-            found,
-        )
+        room = table, first.copy(), members, worklist.empty(vertices), np.zeros(2, np.int64)
+        watch.finish(_fill, *self._sides, self._order, grades, highest, *room, found)
         return found
 
 
@@ -130,26 +126,28 @@ def _fill(
     filled: Words,
     members: Words,
     slots: Words,
+    paused: Words,
     found: Avoidance,
-) -> None:
-    """Bellman–Ford per gauge, on the vertices that have an entry for it. `table` has a row for every vertex."""
+    work: int,
+) -> int:
+    """Bellman–Ford per gauge, on the vertices that have an entry for it. `table` has a row for every vertex.
+
+    `paused` has the gauge to go on with, and the number of its members.
+    """
     waiting, rows = at(slots, 0), at(table, 0)
-    for gauge in range(len(grades)):
-        grade, most, count = at(grades, gauge * grades.shape[1]), at(highest, gauge * highest.shape[1]), 0
-        for vertex in order:
-            members[count] = vertex
-            count += most[vertex] > 0
-        for i in range(count):
-            for j in range(GROUP):
-                rows[members[i] * GROUP + j] = NO_WAY * (j < most[members[i]])
-        for i in range(count):
-            vertex = members[i]
-            for arc in range(forward.arcs.first[vertex], forward.arcs.first[vertex + 1]):
-                step = at(forward.extra, arc)[0], grade[at(forward.rows, arc)[0]]
-                lower_from(at(rows, vertex * GROUP), at(rows, at(forward.arcs.head, arc)[0] * GROUP), step)
-            worklist.add_if(True, waiting, vertex)
+    for gauge in range(paused[0], len(grades)):
+        grade, most, count = at(grades, gauge * grades.shape[1]), at(highest, gauge * highest.shape[1]), paused[1]
+        paused[0] = gauge
+        if work <= 0:
+            return watch.PAUSED
+        if not worklist.has_more(waiting):
+            paused[1] = count = _begin_gauge(forward, order, grade, most, rows, members, waiting)
+            work -= len(order) // 4 + count * (len(forward.rows) // len(table) + 1)
         while worklist.has_more(waiting):
+            if work <= 0:
+                return watch.PAUSED
             vertex = worklist.take(waiting)
+            work -= backward.arcs.first[vertex + 1] - backward.arcs.first[vertex] + 1
             for arc in range(backward.arcs.first[vertex], backward.arcs.first[vertex + 1]):
                 tail = at(backward.arcs.head, arc)[0]
                 if most[tail]:
@@ -160,6 +158,26 @@ def _fill(
             filled[members[i]], found.gauges[entry] = entry + 1, gauge
             for j in range(GROUP):
                 at(found.detours, entry * GROUP)[j], row[j] = row[j], 0
+    return max(work, 0)
+
+
+@inlined
+def _begin_gauge(forward: Side, order: Words, grade: Row, most: Row, rows: Row, members: Words, waiting: Row) -> int:
+    """List the vertices that have an entry, give each its first detours and let it wait. Returns how many they are."""
+    count = 0
+    for vertex in order:
+        members[count] = vertex
+        count += most[vertex] > 0
+    for i in range(count):
+        for j in range(GROUP):
+            rows[members[i] * GROUP + j] = NO_WAY * (j < most[members[i]])
+    for i in range(count):
+        vertex = members[i]
+        for arc in range(forward.arcs.first[vertex], forward.arcs.first[vertex + 1]):
+            step = at(forward.extra, arc)[0], grade[at(forward.rows, arc)[0]]
+            lower_from(at(rows, vertex * GROUP), at(rows, at(forward.arcs.head, arc)[0] * GROUP), step)
+        worklist.add_if(True, waiting, vertex)
+    return count
 
 
 @inlined

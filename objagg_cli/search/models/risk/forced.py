@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels.words import Row, Words, at
 from objagg_cli.search.models.packed.detours import GROUP
@@ -19,9 +20,11 @@ class Forced(NamedTuple):
 
 
 def forced_ranks(ways: Ways, packing: Packing, floors: Words) -> Forced:
+    watch.need((len(packing.word) + 24) * len(packing.rows))
     ones, grades = (1 << packing.lanes.bits) - 1, np.empty((len(packing.word), len(packing.rows)), np.uint8)
     places = np.column_stack([packing.word, packing.shift, np.zeros_like(packing.word)])
     for grade, place in zip(grades, places, strict=True):
+        watch.spend(len(grade))
         ranks = packing.rows[:, place[0]] >> place[1] & ones
         place[2] = (int(ranks.max(initial=0)) // GROUP).bit_length()
         grade[:] = (ranks >> place[2]) * (ranks > floors[place[0]] >> place[1] & ones)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import (
     WHOLE,
@@ -121,6 +122,7 @@ class RiskModel(CostModel):
         sums = np.zeros((len(graph.source), len(groups) + 1))
         for total, members in zip(sums.T, groups, strict=False):
             for risky, risks in map(graph.entries, members):
+                watch.spend(len(risky))
                 total[risky] -= np.log1p(-np.minimum(risks, 1 - 1e-12))
         sums[:, -1] = graph.column(-1)
         return sums
@@ -142,10 +144,11 @@ class RiskModel(CostModel):
 
     def reversed(self) -> "RiskModel":
         if self._reversed is None:
-            self._reversed = turned = shallow_copy(self)
+            turned = shallow_copy(self)
             turned.graph, turned._reversed = self.graph.reversed(), self
             turned.ranks, turned.arc_rows = self.backward_ranks, self.arc_rows[::-1]
             turned.backward_ranks = self.ranks
+            self._reversed = turned  # only now, since another thread may take it at once
         return self._reversed
 
     @cached_property

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at, bits_of, lane_max
 from objagg_cli.search.models.packed.detours import GROUP
@@ -44,10 +45,13 @@ def slabs_of(ways: Ways, packing: Packing, floors: Words, rows: Indices, places:
     slab = np.zeros(len(lanes.table), np.int64)
     slab[packing.word * 64 + packing.shift] = np.minimum(middles * count, count - 1)
 
-    sums = np.zeros((len(packing.rows) + 1, gauges), lanes.weights.dtype)
-    _weigh(lanes, slab, np.vstack([packing.rows, floors]), floors, sums)
+    watch.need((9 * gauges + 8 * len(floors) + 16) * len(packing.rows))
+    sums, ranks = np.zeros((len(packing.rows) + 1, gauges), lanes.weights.dtype), np.vstack([packing.rows, floors])
+    for part in watch.slices(len(ranks), gauges):
+        _weigh(lanes, slab, ranks[part], floors, sums[part])
     weights, grades = np.zeros((gauges, GROUP), sums.dtype), np.empty((gauges, len(packing.rows)), np.uint8)
     for own, least, grade in zip(sums.T, weights, grades, strict=True):
+        watch.spend(len(own))
         above = np.sort(own[rows][own[rows] > own[-1]])
         least[1:] = above[np.arange(GROUP - 1) * len(above) // (GROUP - 1)] if len(above) else CERTAIN
         grade[:] = np.searchsorted(least[1:], own[:-1], "right")

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.horizon import NearFirst
 from objagg_cli.search.models.roads.caps import Trip, under_caps
@@ -41,6 +42,7 @@ class RoadBounds(NearFirst):
 
     def _find_runs(self) -> None:
         (forward, backward), start, goal = self.model.unpaved, self.query.start, self.query.goal
+        watch.keep(16 * len(self.rules.to_go), passing=16 * len(self.rules.to_go))
         after = backward.least_runs(goal)
         self._least = bottleneck(backward.arcs, runs_through(backward, forward.least_runs(start), after), start, goal)
         self.rules = self.rules._replace(ahead=np.column_stack([np.full(len(after), self._least), after]))

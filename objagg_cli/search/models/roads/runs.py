@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, distances_from
 from objagg_cli.search.graph import Arcs, frozen
 from objagg_cli.search.jit import kernel
@@ -39,7 +40,11 @@ class Unpaved(NamedTuple):
 def runs_through(backward: Unpaved, before: Floats, after: Floats) -> Floats:
     """Per arc of `backward`, the shortest run that holds it. That of a paved one is 0."""
     arcs = backward.arcs
-    runs = before[arcs.head] + arcs.length / SLACK + np.repeat(after, np.diff(arcs.first))
+    watch.need(16 * len(arcs.head))
+    watch.spend(len(arcs.head))
+    runs = before[arcs.head]
+    runs += arcs.length / SLACK
+    runs += np.repeat(after, np.diff(arcs.first))
     runs[arcs.length == np.inf] = 0.0
     return runs
 
@@ -48,17 +53,30 @@ def bottleneck(backward: Arcs, runs: Floats, start: int, goal: int) -> float:
     """The least that the longest of `runs` can be along a route."""
     vertices = len(backward.first) - 1
     stack, queue = np.empty(vertices + 1, np.int32), np.empty(2 * (len(runs) + 2), np.int64)
-    return _flood(backward, runs, goal, start, np.zeros(vertices, np.bool_), stack, queue)
+    seen, state = np.zeros(vertices, np.bool_), np.array([1.0, 0.0, 0.0])
+    stack[0], seen[goal] = goal, True
+    watch.finish(_flood, backward, runs, start, seen, stack, queue, state)
+    return float(state[2])
 
 
 @kernel
 def _flood(
-    arcs: Arcs, runs: Floats, source: int, target: int, seen: NDArray[np.bool_], stack: Indices, room: Words
-) -> float:
-    """Visit all that the level allows, then raise it to the lowest arc that leads on."""
-    entry, queue, waiting, level = at(room, 0), at(room, 2), 0, 0.0
-    stack[0], seen[source], size = source, True, 1
-    while not seen[target]:
+    arcs: Arcs,
+    runs: Floats,
+    target: int,
+    seen: NDArray[np.bool_],
+    stack: Indices,
+    room: Words,
+    state: Floats,
+    work: int,
+) -> int:
+    """Visit all that the level allows, then raise it to the lowest arc that leads on.
+
+    `state` has the sizes of the stack and of the queue, and the level.
+    """
+    entry, queue, size, waiting, level = at(room, 0), at(room, 2), int(state[0]), int(state[1]), state[2]
+    while not seen[target] and level < math.inf and work > 0:
+        work -= 8
         if size:
             size -= 1
             vertex = stack[size]
@@ -76,5 +94,6 @@ def _flood(
             if not seen[entry[1]]:
                 stack[0], seen[entry[1]], size, level = entry[1], True, 1, as_float(entry[0])
         else:
-            return math.inf
-    return level
+            level = math.inf
+    state[0], state[1], state[2] = size, waiting, level
+    return work if work > 0 else watch.PAUSED

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, costs_from
 from objagg_cli.search.graph import frozen
 from objagg_cli.search.labels.words import Floats
@@ -31,6 +32,8 @@ class PairBounds(Bounds):
     def tighten(self, progress: Progress, effort: float) -> None:
         if effort < _AFTER or len(self.rules.weights):
             return
+        vertices = len(self.rules.to_go)
+        watch.keep(8 * _WEIGHTS * vertices, passing=(32 * _WEIGHTS + 64) * vertices + 16 * len(self._costs))
         start, self.read_every_edge, self.due = self.query.start, True, np.inf
         first, last = (self._tree(weight, towards_goal=True) for weight in np.eye(2))
         spans = np.abs(first[1][start] - last[1][start])
@@ -62,6 +65,7 @@ class PairBounds(Bounds):
 
 def _staircase(points: Floats) -> Floats:
     """Finite points in order of the first cost, with a falling second. It keeps all that no other point dominates."""
+    watch.spend(4 * len(points))
     points = points[np.argsort(points[:, 0])]
     lowest_before = np.minimum.accumulate(np.append(np.inf, points[:-1, 1]))
     staircase: Floats = points[points[:, 1] < lowest_before]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, Limits, costs_within
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.labels.words import Floats, Indices
@@ -21,6 +22,7 @@ def corridor(forward: Way, backward: Way, costs: Floats, start: int, goal: int, 
     near = costs_within(forward.first, start, costs, Limits(goal=goal, vertices=nearest))
     if not near.found_goal:
         return None
+    watch.need(64 * len(near.distance))
     most_second = near.sums[goal, 1] * SLACK
     to_go = costs_within(backward.second, goal, costs, Limits(most=most_second))
     most_first = to_go.sums[start, 0] * SLACK

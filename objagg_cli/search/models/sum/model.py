@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.labels.closed import Sets
@@ -92,6 +93,7 @@ class PairRules(NamedTuple):
 
 
 def _for_pair(rules: SumRules) -> PairRules:
+    watch.keep(24 * len(rules.to_go))
     return PairRules(*rules, np.full(3 * len(rules.to_go), LARGEST), np.empty((0, 2)), np.empty((0, 0)))
 
 
@@ -150,6 +152,8 @@ class SumModel(CostModel):
         return corridor(*self._ways, start, goal, math.ceil(NEAR * len(self.graph.ids)))
 
     def rules(self, goal: int) -> SumRules | PairRules:
+        column = 8 * len(self.graph.ids)
+        watch.keep(column * (len(self.masks) + 1), passing=column * (len(self.masks) - 1))
         distances = [distances_from(arcs, goal) for arcs in self._backward]
         rules = SumRules(self.masks, distances[-1], self._costs, np.column_stack(distances))
         return _for_pair(rules) if len(distances) == 2 else rules

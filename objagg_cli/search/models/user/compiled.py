@@ -6,22 +6,22 @@ The loop itself is then the same for all users' models of one width, and comes f
 import hashlib
 import inspect
 import re
+import threading
 import warnings
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import literal_unroll, types
-from numba.core.ccallback import CFunc
 from numba.extending import intrinsic, overload
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from objagg_cli.errors import InputError
 from objagg_cli.search.disk_cache import cached_by_name
-from objagg_cli.search.jit import source_digest
-from objagg_cli.search.labels.words import Floats, as_float, as_word
+from objagg_cli.search.jit import _FORCE_INLINE, source_digest
+from objagg_cli.search.labels.words import Floats, as_float, as_word, at
 from objagg_cli.search.models.user.definition import Function, place_of, plain
 from objagg_cli.search.models.user.layout import INFINITE
 from objagg_cli.search.models.user.snapshot import fingerprint, lasting_text, rebuilt
@@ -31,6 +31,7 @@ _WORST = 1e308  # the key of a maximised solution cost of 0; infinity would bar 
 _FLOATS = types.CPointer(types.float64)
 _ARRAY = types.float64[::1]
 _compiled: dict[Hashable, Any] = {}
+_compiling = threading.RLock()  # for `_compiled`, and for the filters of warnings, which all threads share
 
 
 class Coding(NamedTuple):
@@ -58,12 +59,24 @@ def invoke(_: Any, address: Any, hidden: Any, data: Any, result: Any, room: Any)
     return types.int64(types.int64, hidden, data, result, room), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _as_tuple(_: Any, values: Any, like: Any) -> Any:
+    """As many of the floats at a pointer as the tuple `like` is long."""
+    floats = types.UniTuple(types.float64, len(like))
+
+    def generate(context: Any, builder: Any, _signature: Any, given: Any) -> Any:
+        items = [builder.load(builder.gep(given[0], [ir.IntType(64)(i)])) for i in range(len(like))]
+        return context.make_tuple(builder, floats, items)
+
+    return floats(values, like), generate
+
+
 def _store(values: Any, row: Any, places: Any) -> bool:
     """Write each value to its place in the row. Returns whether they are as many as the places."""
     raise NotImplementedError
 
 
-@overload(_store, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
+@overload(_store, jit_options=_FORCE_INLINE)  # type: ignore[untyped-decorator]
 def _store_for(values: Any, row: Any, places: Any) -> Any:
     def number(values: Any, row: Any, places: Any) -> bool:
         return _store((values,), row, places)
@@ -94,7 +107,7 @@ def _named(function: Any, digest: str) -> Any:
 
 def _jitted(function: Function, digest: str) -> Any:
     """A function for numba, in which the helpers that it calls are compiled too."""
-    options = {"error_model": "numpy", "boundscheck": True, "forceinline": True}
+    options = {"error_model": "numpy", "boundscheck": True, **_FORCE_INLINE}
     return rebuilt(function, lambda value: value, lambda twin: numba.njit(_named(twin, digest), **options))
 
 
@@ -112,11 +125,12 @@ def adapt(
     The function gets copies, so it may change its arguments. Other values of its parameters need no compiling.
     """
     key = fingerprint(function), inputs, columns, outputs, coding
-    if key not in _compiled:
-        text = lasting_text((key, source_digest(), np.__version__))
-        digest = hashlib.sha256(text.encode()).hexdigest()[:32] if text else ""
-        _compiled[key] = _compile(function, inputs, columns, outputs, coding or Coding(), digest)
-    return _compiled[key]
+    with _compiling:
+        if key not in _compiled:
+            text = lasting_text((key, source_digest(), np.__version__))
+            digest = hashlib.sha256(text.encode()).hexdigest()[:32] if text else ""
+            _compiled[key] = _compile(function, inputs, columns, outputs, coding or Coding(), digest)
+        return _compiled[key]
 
 
 def _adapter(
@@ -130,13 +144,14 @@ def _adapter(
         np.isin(range(results), some)
         for some in (coding.flipped, coding.inverted, coding.barred_high, coding.barred_low)
     )
+    like = (0,) * taken
     apply = {
-        (True, True): lambda hidden, data, values: jitted(hidden, data, *to_fixed_tuple(values, taken)),
+        (True, True): lambda hidden, data, values: jitted(hidden, data, *_as_tuple(at(values, 0), like)),
         (True, False): lambda hidden, data, values: jitted(hidden, data),
-        (False, True): lambda hidden, data, values: jitted(hidden, *to_fixed_tuple(values, taken)),
+        (False, True): lambda hidden, data, values: jitted(hidden, *_as_tuple(at(values, 0), like)),
         (False, False): lambda hidden, data, values: jitted(hidden),
     }[columns > 0, taken > 0]
-    call = numba.njit(_named(apply, digest), forceinline=True)
+    call = numba.njit(_named(apply, digest), **_FORCE_INLINE)
 
     def adapter(hidden: Any, data: Any, result: Any, room: Any) -> int:
         given = numba.carray(room, first + count + columns + taken)[first:]
@@ -173,6 +188,19 @@ def _adapter(
     return _named(adapter, digest)
 
 
+def _callback(adapter: Any, *, is_kept: bool) -> Any:
+    """numba's `cfunc` compiles at once. Only its private class can be given a cache first."""
+    signature, options = types.int64(*[_FLOATS] * 4), {"error_model": "numpy"}
+    if is_kept:
+        with suppress(ImportError, AttributeError, TypeError, ValueError):
+            from numba.core.ccallback import CFunc
+
+            callback = cached_by_name(CFunc(adapter, (signature.args, signature.return_type), {}, options))
+            callback.compile()
+            return callback
+    return numba.cfunc(signature, **options)(adapter)
+
+
 def _compile(
     function: Function, inputs: tuple[int, ...], columns: int, outputs: tuple[int, ...], coding: Coding, digest: str
 ) -> Any:
@@ -182,14 +210,12 @@ def _compile(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", numba.NumbaWarning)
-            adapter, signature = _adapter(jitted, inputs, columns, outputs, coding, digest), types.int64(*[_FLOATS] * 4)
-            callback = CFunc(adapter, (signature.args, signature.return_type), {}, {"error_model": "numpy"})
+            adapter = _adapter(jitted, inputs, columns, outputs, coding, digest)
             try:
-                (cached_by_name(callback) if digest else callback).compile()
+                return _callback(adapter, is_kept=bool(digest))
             except Exception:  # the function on its own fails with a plainer message
                 jitted.compile((*given, *(types.Omitted(argument.default) for argument in omitted)))
                 raise
-            return callback
     except Exception as error:
         lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
         cause = " ".join([line for line in lines if line and not line.startswith(("Failed in", "File "))][:2])

@@ -9,12 +9,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from objagg_cli.errors import InputError, InputWarning, unknown
+from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred, distances_to_end, with_end
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Words, as_masks
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user import rules, samples
+from objagg_cli.search.models.user.compiled import _compiling
 from objagg_cli.search.models.user.definition import Model, numbers_by_name, place_of
 from objagg_cli.search.models.user.layout import INFINITE, Layout
 from objagg_cli.search.models.user.program import Program
@@ -115,13 +117,17 @@ class UserModel(CostModel):
         self._warn_of_changes()
         measured, columns, width = self._measured, len(self.graph.columns), len(self.masks)
         distances = np.empty((0, columns))
+        vertices = len(measured.ids)
         if self.ended:
+            tables = 8 * vertices * columns * bool(self._given.bound)
+            watch.keep(8 * (vertices + len(measured.source)) + tables, passing=tables)
             to_go, length = distances_to_end(measured, goal), barred(measured, measured.forward, goal).length
             if self._given.bound:
                 distances = np.column_stack([distances_to_end(self.ended, goal, column) for column in range(columns)])
         else:
             is_the_graphs = self.shape.length and self.shape.length[1] == columns - 1
             straight = self._coordinates is not None and is_the_graphs and self.graph.columns[-1] == "length"
+            watch.keep(0 if straight else 8 * vertices)
             to_go = self.to_go(goal) if straight else distances_from(measured.backward, goal)
             length = measured.forward.length
         return UserRules(
@@ -186,7 +192,7 @@ class UserModel(CostModel):
 
 
 def _prepared(definition: Model, graph: Graph) -> UserModel:
-    with warnings.catch_warnings():
+    with _compiling, warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # the first process has said it
         return model_class(definition)(graph)
 
