@@ -66,7 +66,9 @@ class Sights(NamedTuple):
 
     def take(self, vertices: ArrayLike) -> "Sights":
         """Those of a graph that has these vertices, in this order."""
-        seen = np.unpackbits(self.viewers, axis=1, count=int(np.max(vertices)) + 1)[:, np.asarray(vertices)]
+        byte, bit = np.divmod(vertices, 8)
+        masks = ((128 >> bit) * (byte < self.viewers.shape[1])).astype(np.uint8)
+        seen = self.viewers.take(byte, axis=1, mode="clip") & masks
         return Sights(self.names, np.packbits(seen, axis=1))
 
 

@@ -9,9 +9,11 @@ go a little beyond them.
 
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from threading import TIMEOUT_MAX, Thread
 from time import perf_counter
 from typing import Any
 
@@ -117,9 +119,35 @@ def finish(kernel: Callable[..., int], *arguments: Any) -> None:
     spend(SLICE - left)
 
 
+def aside(call: Callable[[], None], stop: Callable[[], None]) -> None:
+    """Run a kernel that cannot pause in another thread. At the deadline or at Ctrl-C, `stop` tells it to give up."""
+    own = _current.get()
+    seconds = seconds_left() - (own.grace / 2 if own and not own.is_strict else 0)  # what it finds has yet to be used
+    if seconds <= 0:
+        raise TimeoutError
+    running: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            running.set_result(call())
+        except BaseException as error:
+            running.set_exception(error)
+
+    Thread(target=run).start()  # an executor would refuse it once the main thread has ended
+    try:
+        is_late = wait([running], min(seconds, TIMEOUT_MAX)).not_done
+    finally:
+        stop()
+        wait([running])
+    running.result()
+    if is_late:
+        raise TimeoutError
+
+
 def slices(items: int, work_each: float) -> Iterator[slice]:
+    """There is one even of no items, so that a warm-up compiles the kernel that takes it."""
     size = int(SLICE / max(work_each, 1)) + 1
-    for first in range(0, items, size):
+    for first in range(0, max(items, 1), size):
         yield slice(first, min(first + size, items))
         spend(min(size, items - first) * work_each)
 

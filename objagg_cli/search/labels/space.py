@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import buckets, closed
 from objagg_cli.search.labels.buckets import Buckets
@@ -17,6 +18,7 @@ ARC_BITS = 32  # a link is parent << ARC_BITS | arc
 ROOT = -1  # the link of the start's label
 _FIRST_WORDS = 1 << 15
 _LARGE_WORDS = 1 << 25  # an array that keeps growing gets so many early, since a copy doubles its memory for a moment
+_RETURNED_BYTES = 1 << 25  # the memory of a smaller array may stay with the process once it is outgrown
 
 
 class Space(NamedTuple):
@@ -60,6 +62,10 @@ def has_room(space: Space, width: int, key_width: int) -> bool:
     )
 
 
+def _bytes_per_vertex(width: int, *, has_recent: bool) -> int:
+    return 8 * (BLOCK * width * has_recent + closed.HEADER)
+
+
 def bytes_in_use(space: Space, width: int, key_width: int) -> int:
     """The memory that has been written to. Room that is only reserved costs none."""
     return 8 * (sum(_used(space, width, key_width)) + len(space.recent) + len(space.sets.headers))
@@ -81,6 +87,7 @@ def enlarged(space: Space, width: int, key_width: int) -> Space:
         if used + step > len(arrays[i]):
             larger = aligned(max(4 * (used + step), _LARGE_WORDS * (used > _LARGE_WORDS // 32)))
             larger[:used] = arrays[i][:used]
+            watch.count(8 * used * (arrays[i].nbytes < _RETURNED_BYTES))
             arrays[i] = larger
     near, far, labels, solutions, pool = arrays
     sets = space.sets._replace(pool=pool)

@@ -16,6 +16,7 @@ from objagg_cli.search.labels.space import (
     FOUND,
     GENERATED,
     LIMIT,
+    _bytes_per_vertex,
     allocate,
     bytes_in_use,
     enlarged,
@@ -39,7 +40,9 @@ class Search:
         self._widths = len(rules.masks), len(order.key_masks)
         self.graph, self.goal = (model.ended, len(model.graph.ids)) if model.ended else (model.graph, query.goal)
         has_recent = not hasattr(rules, "keeps_own_recent")
-        self.space = allocate(len(self.graph.ids), self.graph.degree, *self._widths, has_recent=has_recent)
+        vertices = len(self.graph.ids)
+        self._has_tables = vertices * _bytes_per_vertex(self._widths[0], has_recent=has_recent) <= watch.bytes_left()
+        self.space = allocate(vertices * self._has_tables, self.graph.degree, *self._widths, has_recent=has_recent)
         self.limit = math.nextafter(query.max_length * (1 + BUDGET_ROUNDING), math.inf)  # can be lowered at any time
         ceiling = LARGEST if query.max_risk >= 1 else model.ceiling(query.max_risk * (1 + BUDGET_ROUNDING))
         self.space.counts[CEILING] = ceiling
@@ -61,6 +64,8 @@ class Search:
 
     def run(self, until: int = LARGEST) -> bool:
         """Search to the end, or `until` so many labels are expanded. Returns whether the search has finished."""
+        if not self._has_tables:
+            raise MemoryError
         query, stretches = self.query, self._stretches
         of_key = stretches if holds_solution_costs(self.order, self.model) else stretches[:0]
         task = steps.Task(
@@ -104,10 +109,10 @@ class Search:
 
     def _abandon(self) -> None:
         """Free OPEN and the tables of dominance. The search cannot go on then, but all that it found can be read."""
-        space, nothing, before = self.space, np.empty(0, np.int64), self._bytes_in_use()
+        space, nothing = self.space, np.empty(0, np.int64)
         far, sets = space.far._replace(pool=nothing), space.sets._replace(headers=nothing, pool=nothing)
-        self.space = space._replace(near=nothing, far=far, sets=sets, recent=nothing)
-        watch.count(min(self._labels().nbytes - before, 0))
+        self.space, self._has_tables = space._replace(near=nothing, far=far, sets=sets, recent=nothing), False
+        watch.count(min(self._labels().nbytes - self.peak_bytes, 0))
 
     def _labels(self) -> Words:
         stride = self._widths[0] + 1

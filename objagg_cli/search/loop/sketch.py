@@ -69,7 +69,6 @@ def _among(near: NDArray[np.bool_], query: Query, search_for: Callable[[Query], 
     with watch.given_back():
         search = search_for(query)
         search.rules = search.rules._replace(to_go=np.where(near, search.rules.to_go, inf))
-        watch.need(search._bytes_in_use())
         with suppress(TimeoutError, MemoryError):
             finished = search.run(until=_LABELS)
         return search.paths(), finished

@@ -1,20 +1,21 @@
 """*Seeds*: good walks for every level of coverage, found by local search."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from objagg_cli.search import watch
 from objagg_cli.search.front import Paths
-from objagg_cli.search.labels.words import LARGEST, Floats, Words
+from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.models.inspection import tours
 from objagg_cli.search.models.inspection.model import InspectionModel
 from objagg_cli.search.models.inspection.sites import Network, Sites
-from objagg_cli.search.models.inspection.tours import _LAST_WORK, ROUNDS, USED, WORK
+from objagg_cli.search.models.inspection.tours import _STOPPED, ROUNDS, USED, WORK
 
 _MOST_WAYS = 16_000_000  # entries of the closure, at 12 bytes each: all of it for up to 2,800 vertices
 _LEAST_ROWS, _LEAST_CAPPED_ROWS = 40, 12  # the second goes under a small memory cap
-_WORK_PER_S = 3e8  # that a round can count on: one on a large graph must not run far past the deadline
+_LONG_FROM = 50_000  # edges, from which one round can take so long that it must be possible to stop it
 _GOLDEN = 0.618034
 _FREE_WORDS = 1 << 18  # of the pool, before each slice
 
@@ -70,8 +71,12 @@ class Seeds:
             pool = np.empty(2 * len(archive.pool), np.int32)
             pool[: self.version] = archive.pool[: self.version]
             self._state = self._state._replace(archive=archive._replace(pool=pool))
-        self._totals[_LAST_WORK] = before + int(min(watch.seconds_left() * _WORK_PER_S, LARGEST // 2))
-        tours.improve(self._state, float(low), float(high), shake, before + work)
+        improve = partial(tours.improve, self._state, float(low), float(high), shake, before + work)
+        self._totals[_STOPPED] = False
+        if len(self._state.network.length) < _LONG_FROM:
+            improve()
+        else:
+            watch.aside(improve, stop=partial(self._totals.put, _STOPPED, True))
         return int(self._totals[WORK]) - before
 
     def paths(self, numbers: Words) -> Paths:

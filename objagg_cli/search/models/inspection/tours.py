@@ -14,9 +14,9 @@ from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at
 from objagg_cli.search.models.inspection.sites import NO_EDGE, Network, Sites, reach, settle
 
 # The totals: the tour's stops and the POIs that it misses; the rows of ways and the words of the pool that are in
-# use; the random state; and the rounds and the work, in about nanoseconds, so far; and the work after which
-# there is no time for more ways.
-SIZE, MISSED, ROWS, USED, RANDOM, ROUNDS, WORK, _LAST_WORK = range(8)
+# use; the random state; and the rounds and the work, in about nanoseconds, so far; and whether another thread has
+# said that there is no time for more ways.
+SIZE, MISSED, ROWS, USED, RANDOM, ROUNDS, WORK, _STOPPED = range(8)
 UNKNOWN = -1
 _BETTER = 1 - 1e-12
 _MOST_RUINED = 8
@@ -67,7 +67,8 @@ def improve(state: State, low: float, high: float, shake: bool, until: int) -> N
     totals = state.tour.totals
     if totals[ROUNDS] == 0:
         for i in range(2):
-            _know(state, state.tour.stops[i])
+            if not _know(state, state.tour.stops[i]):
+                return
         _offer(state, totals[MISSED], 0.0, -1, -1)
     while True:
         totals[ROUNDS] += 1
@@ -124,7 +125,7 @@ def _know(state: State, site: int) -> bool:
         vertex = state.sites.tail[site] if back else state.sites.head[site]
         if ways.row[2 * vertex + back] != UNKNOWN:
             continue
-        if totals[ROWS] == len(ways.distance) or (totals[ROUNDS] and totals[WORK] > totals[_LAST_WORK]):
+        if totals[ROWS] == len(ways.distance) or totals[_STOPPED]:
             return False
         distance, via = at(ways.distance, totals[ROWS] * vertices), at(ways.via, totals[ROWS] * vertices)
         ways.row[2 * vertex + back] = totals[ROWS]

@@ -25,6 +25,7 @@ class Unpaved(NamedTuple):
         """`is_paved` is per edge."""
         paved, vertices = is_paved[arcs.edge], len(arcs.first) - 1
         ends, length = np.unique(arcs.head[paved]), np.where(paved, np.inf, arcs.length)
+        watch.spend(len(length))
         to_the_ends = arcs._replace(  # from one more vertex
             first=frozen(np.append(arcs.first, len(length) + len(ends)), np.int32),
             head=frozen(np.append(arcs.head, ends), np.int32),
