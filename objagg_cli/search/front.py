@@ -91,12 +91,21 @@ def undominated(costs: Floats, rounding: tuple[float, ...], maximised: tuple[int
     Costs within a relative `rounding` tie. Otherwise a path would stay on the front for being shorter in
     the last bit alone, as 0.3 is against 0.1 + 0.2.
     """
+    if costs.shape[1] == 2 and not maximised and _is_staircase(costs, rounding):  # as a search mostly leaves them
+        return np.arange(len(costs))
     signs = np.ones(costs.shape[1])
     signs[list(maximised)] = -1
     costs = costs * signs
     order = np.lexsort(costs.T[::-1])
     exact = costs[order]
     return order[kept_rows(exact, exact * (1 + signs * np.array(rounding)))]
+
+
+def _is_staircase(costs: Floats, rounding: tuple[float, ...]) -> bool:
+    """Whether from row to row the first cost rises and the second falls, by more than a tie."""
+    before, after = costs[:-1], costs[1:]
+    steps = (before[:, 0] * (1 + rounding[0]) < after[:, 0]) & (after[:, 1] * (1 + rounding[-1]) < before[:, 1])
+    return bool(np.count_nonzero(steps) == len(steps))
 
 
 def joined(parts: Sequence[Paths], rounding: tuple[float, ...], maximised: tuple[int, ...] = ()) -> tuple[Paths, Words]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.search import watch
-from objagg_cli.search.front import Front, Status
+from objagg_cli.search.front import Front, Status, undominated
 from objagg_cli.search.horizon import HORIZON
 from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.loop.algorithms import ALGORITHMS, start_search
@@ -287,6 +287,7 @@ def warm_up(model: CostModel, solver: str = DEFAULT_SOLVER, algorithm: str = DEF
     search = _find(solver, model)(model, Query(0, 0, algorithm=algorithm))
     (search.first if isinstance(search, Race) else search).run(until=1)
     search.paths()
+    undominated(np.zeros((1, 1)), (0.0,))
     model.corridor(0, 0)
     model.blind()
     if isinstance(search, Race):

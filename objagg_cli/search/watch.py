@@ -129,7 +129,8 @@ def aside(call: Callable[[], None], stop: Callable[[], None]) -> None:
 
     def run() -> None:
         try:
-            running.set_result(call())
+            call()
+            running.set_result(None)
         except BaseException as error:
             running.set_exception(error)
 

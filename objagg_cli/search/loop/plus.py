@@ -133,7 +133,7 @@ class Race:
         parts, progress = [self._found(), *bounds.known(cut_short=True)], self.first.progress()
         with suppress(TimeoutError, MemoryError):
             for rough in sketch(self.first, lambda query: _Side(model, query).search):
-                parts.append(rough)
+                parts.append(rough)  # one by one, since a limit can end them
         if watch.has_dropped():  # then the paths do not answer for all that lies below the level
             progress = progress._replace(level=0)
         paths, origins = joined(parts, model.rounding, model.maximised)
