@@ -94,7 +94,7 @@ def plates(results: Answers) -> Iterator[Plate]:
     for axes, query in zip(panels, queries, strict=True):
         front = (results.solved(query, results.eps[0]) or {})["front"]
         backdrop(axes, roadmap)
-        draw_names(axes, obstacles(roadmap))
+        draw_names(axes, obstacles(roadmap) if len(queries) == 1 else [])  # in small panels they hide the paths
         marks.draw_paths(axes, roadmap, front, first_cost)
         axes.set(title=f"{query_name(*query)}: {len(front)} path{'s' * (len(front) > 1)}", xticks=[], yticks=[])
     figure.legend(handles=marks.end_handles(), loc="outside lower center", ncols=2)

@@ -197,10 +197,9 @@ def solved_against_time(results: Results) -> Iterator[Plate]:
         axes.set_title(f"{comparison(*pair)}: {gain.text()}{', within the noise' * gain.is_noise}")
     figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 3))
     caption = f"Queries solved against {clock.words}, at ε = {eps:g}. Higher and further left is better."
-    if not results.runs.finished[results.runs.eps == eps].all():
-        caption += (
-            " Past the first run that was cut off a line is dotted, since more may be solved; it ends at the last."
-        )
+    if len(cut := seconds[~results.runs.finished[seconds.index]]):
+        caption += " A line ends at its timeout."
+        caption += " Where it is dotted, runs were cut off, so more may be solved." * bool(cut.max() > 1.1 * cut.min())
     yield Plate("solved", figure, caption)
 
 

@@ -30,6 +30,7 @@ from objagg_cli.search.query import DEFAULT_ALGORITHM, Progress, Query
 
 _SLICE_S = 0.005
 _PATH_S = 2e-6  # the least that it takes to make a path of a solution: a search with very many must stop early
+_PATHS_LATE_S = 0.1  # what those may take past the deadline, so that a search with fewer has all its time
 
 
 class Search:
@@ -87,7 +88,7 @@ class Search:
             if state == steps.FINISHED:
                 return True
             now = perf_counter()
-            if now + _PATH_S * int(self.space.counts[FOUND]) >= query.deadline:
+            if now + max(_PATH_S * int(self.space.counts[FOUND]) - _PATHS_LATE_S, 0) >= query.deadline:
                 raise TimeoutError
             if self.peak_bytes > query.memory or watch.bytes_left() < 0:
                 raise MemoryError
