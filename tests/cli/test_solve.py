@@ -17,7 +17,7 @@ def real(folder, *arguments):
 def test_tiny_runs_and_reports_through_the_real_command(tmp_path):
     run = real(tmp_path, "run", ROOT / "configs/tiny.yaml")
     assert run.returncode == 0, run.stderr
-    assert "ObjAgg+ over ObjAgg" in run.stdout
+    assert (run.stdout.count("over Baseline"), run.stdout.count("ObjAgg+")) == (1, 3)
     assert "Next: objagg report results" in run.stderr
     records = [json.loads(line) for line in (tmp_path / "results/tiny/runs.jsonl").read_text().splitlines()]
     assert [record["status"] for record in records] == ["solved"] * 4 * 3 * 3
@@ -25,6 +25,7 @@ def test_tiny_runs_and_reports_through_the_real_command(tmp_path):
     report = real(tmp_path, "report", "results/")
     assert report.returncode == 0, report.stderr
     page = (tmp_path / report.stdout.strip()).read_text()
+    assert "ObjAgg+ over ObjAgg" in page
     for name in [
         "scene",
         "paths",

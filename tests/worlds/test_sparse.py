@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.store import Store
+from objagg_cli.search import watch
 from objagg_cli.search.graph import BadCost, Graph
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import solve
@@ -29,6 +30,7 @@ def test_the_costs_and_the_fronts_are_those_of_the_table(monkeypatch, risk):
     monkeypatch.setattr(draft, "SPARSE_FROM", 0)
     roadmap = built(f"shadows.risk={risk}")
     models = [MODELS["risk"](each.graph) for each in (roadmap, table)]
+    monkeypatch.setattr(watch, "_GRACE_S", 1e3)  # so that the clock has no say in a rough front
     for options in ({"eps": 0.2}, {"timeout": 1e-9}):
         fronts = [solve(model, *table.queries[0], **options).record() | {"search_s": 0} for model in models]
         assert fronts[0] == fronts[1]
