@@ -99,20 +99,32 @@ HOMES = {  # per module, the modules in which its names now are
     "worlds.foothills": "worlds.roads.foothills",
     "worlds.graph": "worlds.graph.world",
     "worlds.inspection": "worlds.inspection.world",
-    "worlds.jit": "worlds.planning.jit",
-    "worlds.obstacles": "worlds.planning.obstacles",
+    "worlds.jit": "scene.jit",
     "worlds.overpass": "worlds.roads.overpass",
-    "worlds.parallel": "worlds.planning.parallel",
+    "worlds.parallel": "planning.parallel",
+    "worlds.planning": "planning",
+    "worlds.planning.bound": "planning.bound scene.levels scene.nested",
+    "worlds.planning.draft": "worlds.draft",
+    "worlds.planning.jit": "scene.jit",
+    "worlds.planning.obstacles": "worlds.obstacles",
+    "worlds.planning.parallel": "planning.parallel",
+    "worlds.planning.prm": "planning.prm",
+    "worlds.planning.queries": "worlds.queries",
+    "worlds.planning.replay": "worlds.replay",
+    "worlds.planning.shadows": "scene.shadows",
     "worlds.point": "worlds.point.world",
     "worlds.point_scenario": "worlds.point.scenario",
-    "worlds.prm": "worlds.planning.prm",
-    "worlds.queries": "worlds.planning.queries",
+    "worlds.prm": "planning.prm",
     "worlds.roads": "worlds.roads.world",
     "worlds.rods": "worlds.crisp.rods",
-    "worlds.shadows": "worlds.planning.shadows",
+    "worlds.shadows": "scene.shadows",
     "worlds.world": "roadmap",
 }
-RENAMED = {"formats.shapes": {"Shapes": "Courses"}, "worlds.shadows": {"Shapes": "Geometries"}}
+RENAMED = {
+    "worlds.planning.bound": {"Ladder": "ShadowLevels"},
+    "formats.shapes": {"Shapes": "Courses"},
+    "worlds.shadows": {"Shapes": "Geometries"},
+}
 
 
 def forwarded(module: str) -> Callable[[str], Any]:

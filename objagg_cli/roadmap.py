@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from objagg_cli.arrays import Floats
 from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 
 Outline: TypeAlias = list[tuple[float, float]]
 Heuristic: TypeAlias = Literal["graph", "euclidean"]  # on length, for `baseline` and `objagg`
@@ -36,7 +36,7 @@ def shadows_of(names: Sequence[str], corners: Sequence[Floats] | Floats, risks: 
     ]
 
 
-class Scene(BaseModel):
+class Backdrop(BaseModel):
     """What a picture of a world shows besides its roadmap."""
 
     description: str = ""
@@ -56,7 +56,7 @@ class Roadmap:
     model: str  # the name of the cost model
     queries: list[tuple[int, Any]]  # vertex numbers; a goal is None for a free end
     positions: Floats | None  # where to draw each vertex
-    scene: Scene
+    scene: Backdrop
     shapes: Courses | None = None  # the courses of roads; other edges are straight
     geometry_s: Floats | None = None  # the seconds that evaluating an edge took; row e has entry e modulo their number
     configurations: Floats | None = None  # of the robot, per vertex
@@ -69,3 +69,6 @@ class Roadmap:
             return int(touched.sum()), 0.0
         distinct = touched.reshape(-1, len(self.geometry_s)).any(axis=0)
         return int(distinct.sum()), float(self.geometry_s[distinct].sum())
+
+
+Scene = Backdrop  # its released name

@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from objagg_cli.formats.graphs.read import read_model
+from objagg_cli.scene.shadows import edge_risks, rectangles
 from objagg_cli.search.solvers import solve
-from objagg_cli.worlds.planning.shadows import edge_risks, rectangles
 
 FILES = {12: range(12), 8: [0, 2, 3, 4, 6, 7, 8, 9], 4: [2, 3, 4, 6]}
 

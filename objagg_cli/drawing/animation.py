@@ -11,8 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from objagg_cli.arrays import Floats
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 
 _FRAMES, _FRAME_MS, _PAUSE_MS = 48, 80, 1200
 

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 
 NAVY = "#14365c"
 _SURFACES = [("unpaved", 0, "#c49a62", 0.7), ("paved", 1, "#747c86", 1.0)]  # name, cost, colour, relative width

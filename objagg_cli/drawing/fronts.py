@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing.answers import Record
 from objagg_cli.drawing.style import eps_look, new_figure
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import query_name
 
 EXAMPLES = 4  # queries that a report draws one by one

@@ -14,8 +14,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, IdentityTransform
 
+from objagg_cli.arrays import Floats
 from objagg_cli.roadmap import Roadmap, Shadow
-from objagg_cli.search.labels.words import Floats
 
 __all__: list[str] = []
 MOST_NAMES = 40  # more would hide the scene

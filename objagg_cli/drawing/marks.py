@@ -11,9 +11,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import Normal, Stroke
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing.edges import part_of, paved_points
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 
 _PATH_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.88, 64)))
 ROUTE_COLORS = ListedColormap(mpl.colormaps["plasma"](np.linspace(0, 0.66, 64)))  # yellow is too like unpaved roads

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing import scenes
 from objagg_cli.drawing.animation import Animation
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.landmarks import Landmark, obstacles
 from objagg_cli.drawing.style import Plate
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 
 
 class Pictures(NamedTuple):

@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing import marks
 from objagg_cli.drawing.answers import Answers
 from objagg_cli.drawing.edges import NAVY, draw_edges
@@ -20,7 +21,6 @@ from objagg_cli.drawing.fronts import EXAMPLES, grid
 from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import query_name
 
 SHADOW_COLORS = ListedColormap(mpl.colormaps["Oranges"](np.linspace(0.08, 0.85, 64)))

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.experiment.store import Record, Run
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import ANYWHERE
 from objagg_cli.search.walks import possible_costs

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Words
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Words
 
 
 class Charges:

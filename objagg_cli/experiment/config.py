@@ -34,8 +34,8 @@ from objagg_cli.search.query import DEFAULT_ALGORITHM
 from objagg_cli.search.solvers import LAZY, SOLVERS, one_eps, solver_name
 from objagg_cli.units import parse_size
 from objagg_cli.worlds import WORLDS
+from objagg_cli.worlds.draft import Draft
 from objagg_cli.worlds.own import WorldFile, installed_world
-from objagg_cli.worlds.planning.draft import Draft
 from objagg_cli.worlds.world import RobotWorld, World
 
 _Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))

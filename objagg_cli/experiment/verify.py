@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import Store
 from objagg_cli.experiment.store.verification import Replayed, Seen, Verification, convention, fingerprint
-from objagg_cli.search.labels.words import Floats, Words
-from objagg_cli.worlds.planning.replay import Replay
+from objagg_cli.worlds.replay import Replay
 from objagg_cli.worlds.replays import replay_of
 
 _FALSE_ALARM = 0.001  # the chance that any path of an experiment with true bounds is called understated, at most

@@ -9,12 +9,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.selection import ENDS, OTHER_ENDS
 from objagg_cli.formats.table import Header, Table, find_header, quoted, split
 from objagg_cli.formats.text import read_text, suffix_of
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 
 T = TypeVar("T")
 _QUOTED = r'(?<![^\s,;|])"(?:[^"]|"")*"'  # a cell in quotes

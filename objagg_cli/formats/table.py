@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
-from objagg_cli.search.labels.words import Floats
 
 TRUTHS = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 _DELIMITERS = ",;\t| "

@@ -12,13 +12,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.formats.graphs.read import Loaded
 from objagg_cli.library.front import Front
 from objagg_cli.search import front, solvers
 from objagg_cli.search.goals import Goal, Stops
 from objagg_cli.search.graph import BadCost, Graph, frozen_in
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy import rounds
 from objagg_cli.search.lazy.edges import Edges, check_model
 from objagg_cli.search.model import CostModel

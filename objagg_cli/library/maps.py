@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.maps import osmnx
 from objagg_cli.formats.maps.read import read_map
@@ -19,7 +20,6 @@ from objagg_cli.formats.maps.road_tags import Overrides
 from objagg_cli.formats.maps.trips import NO_U_TURNS, Trips, check_model, checked_min_paved
 from objagg_cli.library.front import Front
 from objagg_cli.library.prepared import Prepared
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 
 _MOVES = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search.graph import Graph, spans
-from objagg_cli.search.labels.words import Words
 
 
 def both_ways(names: Sequence[Any]) -> list[Hashable]:

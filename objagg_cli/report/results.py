@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from objagg_cli.arrays import Floats
 from objagg_cli.experiment.agreement import FINISHED
 from objagg_cli.experiment.fairness import cut_off_at
 from objagg_cli.experiment.repeats import timings
@@ -16,7 +17,6 @@ from objagg_cli.report.analysis.names import in_order
 from objagg_cli.report.view import CLOCKS, View
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import VertexId
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.query import Query

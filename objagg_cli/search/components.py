@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from objagg_cli.search.labels.words import Indices
+from objagg_cli.arrays import Indices
 
 
 def largest_component(source: Indices, target: Indices, vertices: int) -> NDArray[np.bool_]:

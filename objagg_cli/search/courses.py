@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.arrays import Floats, Words
 
 
 class Courses(NamedTuple):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs, Graph, frozen
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import BITS, Floats, Indices, Words, as_float, as_word, at, lowest_bit
+from objagg_cli.search.labels.words import BITS, as_float, as_word, at, lowest_bit
 
 SLACK = 1 + 1e-9  # for sums that were added up in another order
 _SIZE, _RADIUS, _WIDTH, _COUNT = range(4)  # what `_relax` keeps over a pause. It has not begun while the size is 0

@@ -6,10 +6,10 @@ A query bars those edges but for its goal's.
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Arcs, Graph, frozen
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.query import ANYWHERE
 
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels.space import ARC_BITS, ROOT
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.pareto import kept_rows
 from objagg_cli.search.query import DEFAULT_ALGORITHM
 

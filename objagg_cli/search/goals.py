@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.search import solvers, watch
 from objagg_cli.search.front import Front, Status, undominated
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats, Indices
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings
 

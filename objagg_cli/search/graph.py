@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search import watch
-from objagg_cli.search.labels.words import Floats, Indices, Words
 
 VertexId: TypeAlias = int | str
 A = TypeVar("A", bound=np.generic)

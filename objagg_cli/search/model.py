@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
@@ -21,20 +22,7 @@ from objagg_cli.search.graph import Graph, frozen_in
 from objagg_cli.search.jit import operation
 from objagg_cli.search.labels import closed, recent
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import (
-    IGNORED,
-    WHOLE,
-    Floats,
-    Indices,
-    Masks,
-    Row,
-    Words,
-    as_float,
-    as_masks,
-    as_word,
-    copy,
-    differ,
-)
+from objagg_cli.search.labels.words import IGNORED, WHOLE, Masks, Row, as_float, as_masks, as_word, copy, differ
 from objagg_cli.search.query import EpsOn, Progress, Query
 
 Rules: TypeAlias = Any

@@ -6,8 +6,9 @@ least of each cost below them, so a row is compared with few others.
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.jit import inlined, kernel
-from objagg_cli.search.labels.words import Floats, Words, at
+from objagg_cli.search.labels.words import at
 
 __all__: list[str] = []
 

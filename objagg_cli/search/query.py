@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
-from objagg_cli.search.labels.words import Floats
 
 DEFAULT_SOLVER, DEFAULT_ALGORITHM = "objagg-plus", "namoa-dr"
 ANYWHERE = -2  # the goal of a walk with a free end

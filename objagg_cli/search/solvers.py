@@ -11,11 +11,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.search import watch
 from objagg_cli.search.front import Front, Status, undominated
 from objagg_cli.search.horizon import HORIZON
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.loop.algorithms import ALGORITHMS, start_search
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate, by_letters

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import Floats, Words, as_float, at, copy
+from objagg_cli.search.labels.words import as_float, at, copy
 from objagg_cli.search.model import CostModel, Rules, begin, extend
 
 __all__: list[str] = []

@@ -1,6 +1,6 @@
 """The worlds by name. Each has a folder, and builds a graph and queries from its part of a config.
 
-It may import `formats`, `drawing`, `roadmap` and `search`.
+It may import `planning`, `scene`, `formats`, `drawing`, `roadmap` and `search`.
 """
 
 from typing import TYPE_CHECKING

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from objagg_cli.worlds import WORLDS
-from objagg_cli.worlds.planning.replay import Replay
+from objagg_cli.worlds.replay import Replay
 
 
 def replay_of(config: Mapping[str, Any]) -> type[Replay] | None:

@@ -11,8 +11,8 @@ from objagg_cli.formats.model_file import split_reference
 from objagg_cli.formats.yaml_file import Section, beside_the_file
 from objagg_cli.moved import forwarded
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.worlds.planning.draft import Draft
-from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.draft import Draft
+from objagg_cli.worlds.queries import Queries
 
 SCENARIO = "environment: scenario"  # how a message begins; `Config.build` puts the file before it
 

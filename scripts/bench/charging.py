@@ -11,7 +11,7 @@ from bench.common import Inputs, header, once, row
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.charges import Charges
 from objagg_cli.formats.graphs import dimacs, edge_times
-from objagg_cli.roadmap import Roadmap, Scene
+from objagg_cli.roadmap import Backdrop, Roadmap
 
 _MODES = {"baseline": "original", "objagg": "aggregation"}
 _MOST_LABELS = 60_000  # the C++ takes seconds for these, and minutes for the next larger searches
@@ -25,7 +25,7 @@ def charging(inputs: Inputs) -> None:
     for obstacles in (4, 12):
         model, queries = inputs.paper(obstacles)
         graph, seconds = model.graph, edge_times.from_file(inputs.folder("point_robot") / "file_13.gr", model.graph)
-        charges = Charges(Roadmap(graph, "risk", queries, None, Scene(), geometry_s=seconds))
+        charges = Charges(Roadmap(graph, "risk", queries, None, Backdrop(), geometry_s=seconds))
         with TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "output").mkdir()

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.common import MEMORY, ROOT, Inputs, header, row, times, typical
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config, read_configs
 from objagg_cli.experiment.lazy.planner import Planner, planner_for
 from objagg_cli.experiment.lazy.race import Entry
 from objagg_cli.experiment.machine import cores
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.planning.parallel import building
 from objagg_cli.search.query import Settings
 from objagg_cli.units import duration
-from objagg_cli.worlds.planning.parallel import building
 
 _SETTINGS = Settings(timeout=300, memory=MEMORY)
 _CASES = [("crisp", []), ("arm", []), ("point12", []), ("point12", ["queries.count=1"]), ("panda", [])]

@@ -24,7 +24,7 @@ from objagg_cli.search.front import Front
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration, figure
-from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.queries import Queries
 
 _PLUS = "objagg-plus"
 _RULES = ["floors", "detours", "forced", "race"]

@@ -19,7 +19,7 @@ from objagg_cli.formats.maps.trips import Trips
 from objagg_cli.search.models.roads.model import RoadsModel
 from objagg_cli.search.solvers import warm_up
 from objagg_cli.units import duration
-from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.queries import Queries
 from objagg_cli.worlds.roads.foothills import Foothills
 
 _SIZES_KM = (37, 74, 105, 150)

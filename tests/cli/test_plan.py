@@ -13,7 +13,7 @@ from objagg_cli.experiment.store import Store
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.query import Settings
 from objagg_cli.search.solvers import solve
-from objagg_cli.worlds.planning.draft import Remains
+from objagg_cli.worlds.draft import LazyParts
 from tests.conftest import ROOT
 
 TINY, BOUND = ROOT / "configs/tiny.yaml", "shadows.risk=bound"
@@ -57,7 +57,7 @@ def test_lazy_fronts_are_the_eager_ones(objagg, name, changes):
 
     raced = Entry(roadmap, type(model)).answer(*roadmap.queries[0], Settings(timeout=60))
     assert costs(raced) == pytest.approx(costs(records[0]), rel=1e-12)
-    assert raced["charged_s"] - raced["search_s"] > Remains.of(roadmap).vertex_s[0] > 0
+    assert raced["charged_s"] - raced["search_s"] > LazyParts.of(roadmap).vertex_s[0] > 0
     assert 0 < raced["edges_touched"] < len(draft.pairs) / 2
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from objagg_cli.experiment.charges import Charges
 from objagg_cli.experiment.config import read_configs
-from objagg_cli.roadmap import Roadmap, Scene
+from objagg_cli.roadmap import Backdrop, Roadmap
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import solve
@@ -60,7 +60,7 @@ def test_objagg_is_spared_the_edges_that_fail_its_test_on_length_and_baseline_no
 def test_an_arc_and_its_reverse_are_paid_once_and_a_parallel_arc_again():
     source, target = np.array([[0, 1, 0, 1], [1, 0, 1, 2]], np.int32)
     graph = Graph(range(3), source, target, np.ones((4, 1)), ("length",))
-    charges = Charges(Roadmap(graph, "sum", [], None, Scene(), geometry_s=np.array([1.0, 3.0, 10.0, 100.0])))
+    charges = Charges(Roadmap(graph, "sum", [], None, Backdrop(), geometry_s=np.array([1.0, 3.0, 10.0, 100.0])))
     assert charges.of(np.array([True, True, False, False])) == (1, 2)
     assert charges.of(np.array([False, True, True, False])) == (2, 13)
     assert charges.of(np.ones(4, bool)) == (3, 112)

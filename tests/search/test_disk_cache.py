@@ -11,9 +11,9 @@ import pytest
 from numba.core import caching
 
 from objagg_cli.errors import InputWarning
+from objagg_cli.scene.jit import compiled
 from objagg_cli.search import disk_cache
 from objagg_cli.search.jit import kernel
-from objagg_cli.worlds.planning.jit import compiled
 from tests.damage import DAMAGES, damaged
 
 

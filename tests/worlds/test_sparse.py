@@ -14,7 +14,7 @@ from objagg_cli.search import watch
 from objagg_cli.search.graph import BadCost, Graph
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import solve
-from objagg_cli.worlds.planning import draft
+from objagg_cli.worlds import draft
 from tests.conftest import ROOT
 
 SCENE = ["sweep={}", "environment.generate.obstacles=50", "roadmap={vertices: 400, degree: 12}", "queries.count=2"]

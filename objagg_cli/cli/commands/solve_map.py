@@ -103,9 +103,9 @@ class MapJob:
                 messages.print(f"Wrote the routes to {path}")
 
     def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
-        from objagg_cli.roadmap import Scene
+        from objagg_cli.roadmap import Backdrop
         from objagg_cli.worlds.roads.pictures import of_records
         from objagg_cli.worlds.roads.world import on_a_plane
 
-        roadmap = on_a_plane(self.network, self.pairs, Scene(credit=CREDIT))
+        roadmap = on_a_plane(self.network, self.pairs, Backdrop(credit=CREDIT))
         return of_records(roadmap, [front.record(edges=True) for front in fronts], self.model.objectives)

@@ -57,7 +57,7 @@ def progress_bar(*more: str, transient: bool = False) -> Progress:
 def showing_builds(threads: int | None = None) -> Iterator[None]:
     """Roadmaps within are built on so many cores, or on all, with a bar for each stage."""
     from objagg_cli.experiment.machine import cores
-    from objagg_cli.worlds.planning.parallel import building
+    from objagg_cli.planning.parallel import building
 
     bar, tasks = progress_bar(transient=True), dict[str, TaskID]()
 

@@ -8,22 +8,22 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.experiment.charges import undirected
 from objagg_cli.experiment.config import Config
 from objagg_cli.experiment.store import Record
 from objagg_cli.formats.model_file import ModelSource
+from objagg_cli.planning import parallel
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search import solvers
 from objagg_cli.search.distances import shortest_path
 from objagg_cli.search.front import Front
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy import rounds
 from objagg_cli.search.lazy.edges import Edges, best_cost
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import DEFAULT_SOLVER, Settings
-from objagg_cli.worlds.planning import parallel
-from objagg_cli.worlds.planning.draft import Draft
+from objagg_cli.worlds.draft import Draft
 
 
 class Planner:

@@ -7,26 +7,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.charges import Charges
 from objagg_cli.experiment.store import Record
+from objagg_cli.planning.prm import both_ways
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.lazy import rounds
 from objagg_cli.search.lazy.edges import Edges, best_cost, check_model
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings
 from objagg_cli.search.solvers import LAZY
-from objagg_cli.worlds.planning.draft import Remains
-from objagg_cli.worlds.planning.prm import both_ways
+from objagg_cli.worlds.draft import LazyParts
 
 _PATIENCE = 0.5  # of the timeout
 
 
 def check(roadmap: Roadmap, kind: type[CostModel], *, has_draft: bool) -> None:
     check_model(kind, f"solver {LAZY}")
-    if has_draft and not Remains.of(roadmap):
+    if has_draft and not LazyParts.of(roadmap):
         raise InputError(
             f"solver {LAZY} needs the risks of the vertices, and the stored roadmap is too old to have them. "
             "Add --fresh to build it again, or choose another name or --out"
@@ -38,7 +38,7 @@ class Entry:
 
     def __init__(self, roadmap: Roadmap, kind: type[CostModel]) -> None:
         graph, self._roadmap, self._kind, self._charges = roadmap.graph, roadmap, kind, Charges(roadmap)
-        self._remains, self._is_two_way = Remains.of(roadmap), _is_two_way(graph)
+        self._remains, self._is_two_way = LazyParts.of(roadmap), _is_two_way(graph)
         count = len(graph.source) // (1 + self._is_two_way)
         self._true: Floats = graph.costs[:count]
         hoped = np.array(graph.costs)

@@ -15,7 +15,7 @@ from scipy.sparse import csc_array
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store.files import REMEDY, Shape, cause, naming, replace_text, sync
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene
+from objagg_cli.roadmap import Backdrop, Heuristic, Roadmap
 from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph, Sights, VertexId
 
@@ -162,7 +162,7 @@ def read_roadmap(folder: Path, manifest: Mapping[str, Any], *, timed: bool) -> R
     with _reading(folder / _FACTS):
         if listed and _facts_digest(facts) != listed.get(_FACTS):
             raise ValueError("this file is changed: its digest is not the manifest's")
-        scene = Scene.model_validate(facts["scene"])
+        scene = Backdrop.model_validate(facts["scene"])
     if listed:
         names = {Path(name).stem for name in listed if name != _FACTS}
     else:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning
-from objagg_cli.search.labels.words import Floats
 
 Label: TypeAlias = int | str
 LABEL_NAMES = ("label", "labels", "region", "class", "scalar_label")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.clouds.cloud import Label, having
-from objagg_cli.search.labels.words import Floats
 
 _ROUNDING = 1e-4
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputWarning
 from objagg_cli.formats.table import TRUTHS, Table
-from objagg_cli.search.labels.words import Floats
 
 _MEANT_AS_NUMBER = re.compile(r"[-+−~<>$€£ ]*[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?(%|[$€£]|[a-z/]{1,4})?|[-+]?inf(inity)?")
 _NO_VALUE = {"", "-", "–", "—", "?", "na", "n/a", "nan", "none", "null"}

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.edges import Edges
 from objagg_cli.formats.text import read_text
-from objagg_cli.search.labels.words import Floats, Indices, Words
 
 _OTHER_LINE = re.compile(r"\n[^\S\n]*[cp#][^\n]*", re.IGNORECASE)
 _COUNTS = re.compile(r"^[^\S\n]*p[^\S\n]+\w+[^\S\n]+(\d{1,99})[^\S\n]+(\d{1,99})", re.IGNORECASE | re.MULTILINE)

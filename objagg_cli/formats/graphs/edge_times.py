@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import dimacs
 from objagg_cli.formats.graphs.edges import Edges, place_of
 from objagg_cli.formats.graphs.read import read_edges
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 
 _ADVICE = "edge times need the graph's arcs in the graph's order"
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.graph import Sights, VertexId
-from objagg_cli.search.labels.words import Floats, Indices
 
 Choice: TypeAlias = Callable[[Sequence[str]], list[int]]  # a model's `choose_columns`
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")

@@ -5,11 +5,11 @@ import warnings
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputWarning
 from objagg_cli.formats.graphs.edges import Edges, listed
 from objagg_cli.formats.graphs.pois.lists import counts_nodes
 from objagg_cli.formats.graphs.selection import LIKE_LENGTH, Selection
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 
 _BY_NAME = {

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs import dimacs, edge_list, frames, graphml
 from objagg_cli.formats.graphs.edges import Edges
@@ -20,7 +21,6 @@ from objagg_cli.formats.model_file import find_model
 from objagg_cli.formats.text import suffix_of
 from objagg_cli.search.goals import Stops
 from objagg_cli.search.graph import BadCost, Graph, check_costs
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.risk.groups import GroupedRiskModel
 

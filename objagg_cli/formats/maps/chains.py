@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.formats.maps.road_map import RoadMap
 from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph, spans
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.search.models.roads.model import COLUMNS
 
 

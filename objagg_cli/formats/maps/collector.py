@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.maps.driving.restrictions import Relation, Unusable, resolve
 from objagg_cli.formats.maps.road_map import Restriction, RoadMap, Rules, metres
 from objagg_cli.formats.maps.road_tags import WAY_KEYS, Overrides, Road, Tables, Tags
-from objagg_cli.search.labels.words import Words
 from objagg_cli.units import figure
 
 DEGREE = 10_000_000  # OSM's coordinates are whole multiples of its inverse

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import ParseError, iterparse
 import numpy as np
 import osmium
 
+from objagg_cli.arrays import Words
 from objagg_cli.errors import InputError
 from objagg_cli.formats.maps import content
 from objagg_cli.formats.maps.collector import Collector
@@ -20,7 +21,6 @@ from objagg_cli.formats.maps.driving.restrictions import Relation, is_restrictio
 from objagg_cli.formats.maps.elements import Element, collect, place
 from objagg_cli.formats.maps.road_map import RoadMap
 from objagg_cli.formats.maps.road_tags import Overrides
-from objagg_cli.search.labels.words import Words
 
 _CHUNK = 1 << 22
 _REMARK = 4096  # bytes, at most

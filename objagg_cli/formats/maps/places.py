@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError
 from objagg_cli.formats.maps.road_map import EARTH, RoadMap, Rules
-from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.units import figure
 
 _FARTHEST_M = 1000  # from a place to its road

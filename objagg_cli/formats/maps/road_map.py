@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import Geod
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import VertexId
-from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.units import figure
 
 if TYPE_CHECKING:

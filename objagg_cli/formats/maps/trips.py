@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Words
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.maps.chains import RoadNetwork, contract
 from objagg_cli.formats.maps.driving.network import without_u_turns
@@ -17,7 +18,6 @@ from objagg_cli.formats.maps.places import Spot, with_nodes_at
 from objagg_cli.formats.maps.road_map import RoadMap, Rules
 from objagg_cli.search.front import Front
 from objagg_cli.search.graph import VertexId
-from objagg_cli.search.labels.words import Words
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.roads.model import RoadsModel
 from objagg_cli.search.models.user.model import UserModel

@@ -7,12 +7,12 @@ import moocore
 import numpy as np
 import pandas as pd
 
+from objagg_cli.arrays import Floats
 from objagg_cli.experiment import agreement
 from objagg_cli.experiment.store import Record
 from objagg_cli.report import suites
 from objagg_cli.report.analysis.names import in_order, title
 from objagg_cli.report.results import Results
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import figure, query_name
 
 __all__: list[str] = []

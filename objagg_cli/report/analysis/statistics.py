@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 from objagg_cli.units import figure
 
 _RESAMPLES, _FEWEST_RESAMPLED = 1000, 3

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import heap
-from objagg_cli.search.labels.words import Row, Words, at, copy, highest_bit, lowest_bit
+from objagg_cli.search.labels.words import Row, at, copy, highest_bit, lowest_bit
 
 CHUNK = 64  # entries
 LEVEL, OCCUPIED, FREE, USED = range(4)  # the totals: OCCUPIED has a bit per bucket, FREE starts a chain of chunks

@@ -6,13 +6,13 @@ A full set moves to the end of the pool with twice the room.
 
 from typing import NamedTuple
 
+from objagg_cli.arrays import Words
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels.words import (
     BLOCK,
     WHOLE,
     Masks,
     Row,
-    Words,
     at,
     at_least,
     at_most,

@@ -8,9 +8,10 @@ Rows are kept with their bits flipped. Zeros then dominate nothing, and the syst
 first used, so a small search of a large graph does not fill the table.
 """
 
+from objagg_cli.arrays import Words
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels.closed import ALL, WIDE
-from objagg_cli.search.labels.words import BLOCK, LARGEST, Masks, Row, Words, at, at_least, at_most, lowest_bit
+from objagg_cli.search.labels.words import BLOCK, LARGEST, Masks, Row, at, at_least, at_most, lowest_bit
 
 
 @inlined

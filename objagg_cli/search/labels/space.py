@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import buckets, closed
 from objagg_cli.search.labels.buckets import Buckets
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import BLOCK, Words, aligned
+from objagg_cli.search.labels.words import BLOCK, aligned
 
 NEAR, FAR, EXPANDED, GENERATED, FOUND = range(5)  # the counts
 LIMIT = 5  # beside them: the limit on length that the last solution set

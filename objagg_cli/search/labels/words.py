@@ -14,13 +14,12 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats as Floats
+from objagg_cli.arrays import Indices as Indices
+from objagg_cli.arrays import Words as Words
 from objagg_cli.search.jit import inlined
 
-Words: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.int32]
 Row: TypeAlias = Any  # a pointer to consecutive words, in compiled code
 Masks: TypeAlias = tuple[int, ...] | Words  # one per word of a row
 

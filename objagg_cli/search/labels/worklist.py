@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Row, Words
+from objagg_cli.search.labels.words import Row
 
 _FIRST, _LAST, _NEXT = range(3)  # from _NEXT on, a slot per vertex holds the slot that follows it
 _ABSENT, _END = 0, -1

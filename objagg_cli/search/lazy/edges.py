@@ -9,9 +9,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import BadCost, Graph
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy.views import Views
 from objagg_cli.search.model import BUDGET_ROUNDING, CostModel
 

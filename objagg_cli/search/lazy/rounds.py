@@ -13,12 +13,12 @@ from time import perf_counter
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search import goals, solvers, watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.front import Front, Paths, Status, joined
 from objagg_cli.search.goals import Goal
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.lazy.edges import Edges
 from objagg_cli.search.lazy.views import View
 from objagg_cli.search.model import SUM_ROUNDING, CostModel

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.graph import Arcs, Graph, frozen
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.packed.ranks import Packing, pack
 from objagg_cli.search.models.risk.model import RiskModel

@@ -6,10 +6,11 @@ orders and prunes it. Its *path* is one of them, and stays within ε of the apex
 
 from typing import NamedTuple
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels.space import ARC_BITS, GENERATED, ROOT, Space
-from objagg_cli.search.labels.words import LARGEST, Floats, Row, Words, as_float, at, copy, local_rows
+from objagg_cli.search.labels.words import LARGEST, Row, as_float, at, copy, local_rows
 from objagg_cli.search.loop.order import Order, compute_key
 from objagg_cli.search.loop.steps import (
     FULL,

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search.graph import Arcs
-from objagg_cli.search.labels.words import Floats, Indices, Words
 
 
 def short_enough(

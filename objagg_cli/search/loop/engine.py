@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.front import Paths, trace, undominated
 from objagg_cli.search.labels import buckets
@@ -21,7 +22,7 @@ from objagg_cli.search.labels.space import (
     bytes_in_use,
     enlarged,
 )
-from objagg_cli.search.labels.words import LARGEST, Indices, Words
+from objagg_cli.search.labels.words import LARGEST
 from objagg_cli.search.loop import namoa, steps
 from objagg_cli.search.loop.charging import short_enough
 from objagg_cli.search.loop.order import ByAggregate, Order, holds_solution_costs

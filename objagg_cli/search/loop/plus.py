@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.search import watch
 from objagg_cli.search.front import Paths, joined
-from objagg_cli.search.labels.words import LARGEST, Floats
+from objagg_cli.search.labels.words import LARGEST
 from objagg_cli.search.loop.algorithms import start_search
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.loop.order import by_aggregate

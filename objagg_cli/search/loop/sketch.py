@@ -13,12 +13,13 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import shortest_path
 from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import Floats, Words, as_float, at, copy
+from objagg_cli.search.labels.words import as_float, at, copy
 from objagg_cli.search.loop.engine import Search
 from objagg_cli.search.model import BUDGET_ROUNDING, Rules, begin, extend
 from objagg_cli.search.query import Query

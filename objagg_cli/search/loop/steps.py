@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import buckets, closed, heap
 from objagg_cli.search.labels.space import CEILING, EXPANDED, FAR, FOUND, LIMIT, NEAR, Space, has_room
-from objagg_cli.search.labels.words import IGNORED, LARGEST, UNROLLED, Floats, Row, as_float, as_word, at, copy, differ
+from objagg_cli.search.labels.words import IGNORED, LARGEST, UNROLLED, Row, as_float, as_word, at, copy, differ
 from objagg_cli.search.loop.order import Order, costs_in, first_cost
 from objagg_cli.search.model import Rules, extend, is_outdone, length_after, note_solution, relax, sharpen_within
 

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from shapely import LineString
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing import marks, scenes
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
@@ -20,7 +21,6 @@ from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.arm.sweep import Arm, joints
 
 _ENDS = {"start": "#009E73", "goal": "#0072B2"}

@@ -8,8 +8,8 @@ import shapely
 
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.worlds.arm.scenario import ArmScenario
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.replay import Hits, Replay
+from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.worlds.replay import Hits, Replay
 
 _STEP = 0.002  # of the arm's reach: the most that any of its points moves between two poses
 

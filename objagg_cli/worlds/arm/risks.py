@@ -5,14 +5,15 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.roadmap import Shadow, shadows_of
-from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.scene.levels import shifting
+from objagg_cli.scene.nested import widened
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.arm import sectors
 from objagg_cli.worlds.arm.scenario import ArmScenario
 from objagg_cli.worlds.arm.sweep import Clutter, sweep
-from objagg_cli.worlds.planning import bound
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.obstacles import groups_of
 
 # A motion is checked at both its ends, with poses that are right to within rounding. So it touches whatever either end
 # touches under a tolerance that is smaller by this factor.
@@ -63,7 +64,7 @@ class BoundRisks:
     """
 
     def __init__(self, scenario: ArmScenario, shadows: ArmShadows) -> None:
-        self._ladder, count, self._boxes = bound.shifting(shadows), shadows.sectors, scenario.names()
+        self._ladder, count, self._boxes = shifting(shadows), shadows.sectors, scenario.names()
         self._arm, clutter = scenario.arm.arm(), scenario.clutter(self._ladder.scores)
         self.levels, walls = self._ladder.risks(1 / count), clutter.walls
         self._walls = Clutter(clutter.shadows[:walls], clutter.tolerances[:walls], walls)
@@ -98,7 +99,7 @@ class BoundRisks:
     def drawn(self) -> list[Shadow]:
         """With all sectors together: each box, widened by an ellipse."""
         return [
-            Shadow(obstacle=name, risk=risk, outline=bound.widened(center, half, radius * std).tolist())
+            Shadow(obstacle=name, risk=risk, outline=widened(center, half, radius * std).tolist())
             for name, center, half, std in zip(self._boxes, *self._shapes[:3], strict=True)
             for radius, risk in zip(self._ladder.scores, self._ladder.touching(), strict=True)
         ]

@@ -5,10 +5,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from objagg_cli.arrays import Floats
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.scene.obstacle import Obstacle
 from objagg_cli.worlds.arm.sweep import TOLERANCE, Arm, Clutter
-from objagg_cli.worlds.planning.obstacles import Block, Rectangle, obstacle_names
+from objagg_cli.worlds.obstacles import Block, Rectangle, obstacle_names
 
 
 class Links(Section):
@@ -35,6 +36,9 @@ class Box(Rectangle):
     def shadows(self, scores: Floats) -> Floats:
         half = np.maximum(np.array(self.size) / 2 + np.outer(scores, self.std), 0)
         return np.hstack([self.center - half, self.center + half])
+
+    def _obstacle(self, name: str) -> Obstacle:
+        return Obstacle(name, self.center, size=self.size, std=self.std, group=self.group, wall=False)
 
 
 class Goal(Section):

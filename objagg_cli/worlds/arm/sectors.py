@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.scene.jit import compiled
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.worlds.arm.sweep import Arm
-from objagg_cli.worlds.planning.jit import compiled
 
 _AXES = 5  # x, y, the link's normal, and from the box to each of the link's ends
 

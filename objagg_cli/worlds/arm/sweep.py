@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.scene.jit import compiled
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats, Words
-from objagg_cli.worlds.planning.jit import compiled
 
 TOLERANCE = 1e-3  # as a share of the arm's reach
 

@@ -5,19 +5,19 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Scene, outline
-from objagg_cli.search.labels.words import Floats, Indices
+from objagg_cli.planning import parallel
+from objagg_cli.planning.prm import NearestPrm
+from objagg_cli.roadmap import Backdrop, Heuristic, outline
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.arm.risks import ArmShadows, BoundRisks, PaperRisks
 from objagg_cli.worlds.arm.scenario import ArmScenario
 from objagg_cli.worlds.arm.sweep import Arm, Clutter, joints, sweep
-from objagg_cli.worlds.planning import parallel
-from objagg_cli.worlds.planning.draft import Draft, Motions
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.prm import NearestPrm
-from objagg_cli.worlds.planning.queries import FurtherQueries
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.draft import Draft, Motions
+from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.world import SCENARIO, RobotWorld
 
 _DRAWS = 300  # poses tried per vertex
@@ -60,7 +60,7 @@ class ArmWorld(RobotWorld):
             costs, checked = risks.of(poses[pairs[:, 0]], poses[pairs[:, 1]])
             return Motions(costs, checked > 0, np.abs(checked))
 
-        scene = Scene(
+        scene = Backdrop(
             description=scenario.description,
             shadows=risks.drawn(),
             walls=[outline(wall.corners()) for wall in scenario.walls],

@@ -1,6 +1,6 @@
 """The CRISP surgical robot in a pleural cavity.
 
-It may import `worlds.world`, `worlds.planning`, `formats`, `drawing` and `search`, and no other world.
+It may import the modules of `worlds` and the layers below it, and no other world.
 """
 
 from objagg_cli.moved import forwarded

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import model_validator
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.formats.clouds.ply import says_lps
 from objagg_cli.formats.clouds.read import Label, is_mask, read_cloud
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import chest
 from objagg_cli.worlds.crisp.cells import cells_of
 from objagg_cli.worlds.world import SCENARIO

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats, Words
-from objagg_cli.worlds.planning.jit import compiled
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.scene.jit import compiled
 
 _SIDE = 4.0  # mm
 _MOST = 2e6  # cubes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 
 WALL = "chest wall"
 REGIONS = 3

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing import marks
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
@@ -18,7 +19,6 @@ from objagg_cli.drawing.landmarks import Landmark
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 
 _WALL_COLOR = "#8c96a3"
 _REGION_COLORS = ["#CC79A7", "#E69F00", "#56B4E9", "#D55E00", "#F0E442"]

@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import ValidationError
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.crisp import rods
 from objagg_cli.worlds.crisp.robot import RESOLUTION, joined
 from objagg_cli.worlds.crisp.world import CrispWorld, thinned
-from objagg_cli.worlds.planning.replay import Hits, Replay
+from objagg_cli.worlds.replay import Hits, Replay
 
 _STEP = 0.7  # mm between shapes
 _FURTHEST = 7  # standard deviations: no draw gets so far

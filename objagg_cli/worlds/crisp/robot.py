@@ -8,13 +8,13 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from scipy.spatial import ConvexHull, KDTree
 from scipy.spatial.transform import Rotation
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.scene.jit import compiled
 from objagg_cli.worlds.crisp import rods
 from objagg_cli.worlds.crisp.anatomy import Anatomy, Surface
 from objagg_cli.worlds.crisp.cells import least_distance
-from objagg_cli.worlds.planning.jit import compiled
 from objagg_cli.worlds.world import SCENARIO
 
 RESOLUTION = 2.0  # mm between checked points, along a tube and along a motion

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.jit import compiled
+from objagg_cli.arrays import Floats
+from objagg_cli.scene.jit import compiled
 
 Vector: TypeAlias = tuple[float, float, float]
 Frame: TypeAlias = tuple[float, float, float, float]

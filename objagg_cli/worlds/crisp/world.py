@@ -7,17 +7,18 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Scene
-from objagg_cli.search.labels.words import Floats, Indices
+from objagg_cli.planning import parallel
+from objagg_cli.planning.prm import NearestPrm
+from objagg_cli.roadmap import Backdrop, Heuristic
+from objagg_cli.scene.levels import growing
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.crisp import chest
 from objagg_cli.worlds.crisp.robot import CrispScenario, Robot, State, allowance, least_gaps
-from objagg_cli.worlds.planning import bound, parallel
-from objagg_cli.worlds.planning.draft import Draft, Motions
-from objagg_cli.worlds.planning.prm import NearestPrm
-from objagg_cli.worlds.planning.queries import FurtherQueries
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.draft import Draft, Motions
+from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.world import SCENARIO, RobotWorld
 
 _ROUND = 64  # motions that are tried together, from the tree as it stood before
@@ -91,7 +92,7 @@ class CrispWorld(RobotWorld):
             return Motions(risks_at(gaps, depths), ~np.isnan(gaps[:, 0]))
 
         axes = np.sort(np.argsort(np.ptp(tips, axis=0))[1:])
-        scene = Scene(
+        scene = Backdrop(
             description=scenario.description,
             notes=["Research software, not for clinical use."],
             credit="" if scenario.anatomy.regions else "synthetic anatomy",
@@ -129,7 +130,7 @@ class CrispWorld(RobotWorld):
     def _levels(self) -> tuple[Floats, Floats]:
         """The shadows' scores, and an edge's cost by how many of them it misses."""
         if self.shadows.is_bound:
-            ladder = bound.growing(self.shadows, 1)
+            ladder = growing(self.shadows, 1)
             return ladder.scores, ladder.risks()
         scores, risks = self.shadows.levels()
         return scores, np.append(risks, 0.0)

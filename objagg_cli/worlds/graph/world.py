@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PrivateAttr, TypeAdapter, ValidationInfo, WrapValidator, model_validator
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs import edge_times
 from objagg_cli.formats.graphs.read import READERS, load, read_for
@@ -17,10 +18,9 @@ from objagg_cli.formats.model_file import find_model
 from objagg_cli.formats.suites import Listed, read_suite
 from objagg_cli.formats.text import suffix_of
 from objagg_cli.formats.yaml_file import OneOrMore, RelativePath, Section, beside_the_file
-from objagg_cli.roadmap import Roadmap, Scene
+from objagg_cli.roadmap import Backdrop, Roadmap
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.queries import Queries
 from objagg_cli.worlds.world import ModelName, World
 
 
@@ -143,7 +143,7 @@ class GraphWorld(World):
         if stops:
             queries = [(int(stops.entries[start]), goal) for start, goal in queries]
             positions = None if positions is None else np.vstack([positions, positions[stops.vertices]])
-        scene = Scene(description=given.description, notes=[f"Read {loaded.account()}."])
+        scene = Backdrop(description=given.description, notes=[f"Read {loaded.account()}."])
         return Roadmap(model.graph, model.name, queries, positions, scene, geometry_s=seconds)
 
     def _queries(self, graph: Graph, positions: Floats | None, has_free_end: bool) -> list[tuple[int, Any]]:

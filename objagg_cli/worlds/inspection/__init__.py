@@ -1,6 +1,6 @@
 """A planar robot whose sensor is to see points on a structure.
 
-It may import `worlds.world`, `worlds.planning`, `formats`, `drawing` and `search`, and no other world.
+It may import the modules of `worlds` and the layers below it, and no other world.
 """
 
 from objagg_cli.moved import forwarded

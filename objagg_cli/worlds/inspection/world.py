@@ -7,14 +7,14 @@ import shapely
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, PositiveFloat
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Roadmap, Scene, outline
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning import parallel
-from objagg_cli.worlds.planning.obstacles import Block, Bounds
-from objagg_cli.worlds.planning.prm import NearestPrm, both_ways, joined_to
-from objagg_cli.worlds.planning.queries import FurtherQueries
+from objagg_cli.planning import parallel
+from objagg_cli.planning.prm import NearestPrm, both_ways, joined_to
+from objagg_cli.roadmap import Backdrop, Roadmap, outline
+from objagg_cli.worlds.obstacles import Block, Extent
+from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.world import SCENARIO, World
 
 Pose: TypeAlias = tuple[float, float, float]  # x, y, and the heading in degrees from the x axis
@@ -41,7 +41,7 @@ class Sensor(Section):
 class InspectionScenario(Section):
     description: str = ""
     unit: str = "m"
-    bounds: Bounds
+    bounds: Extent
     walls: list[Block] = []
     structure: Annotated[list[tuple[float, float]], Field(min_length=3), AfterValidator(_simple)]
     pois: Annotated[int, Field(ge=1, le=100_000)]  # equally spaced round the structure
@@ -93,7 +93,7 @@ class InspectionWorld(World):
             raise InputError("roadmap: the goal is unreachable on this roadmap; if there is a way, raise vertices")
         graph = both_ways(len(poses), pairs[free], costs[free], [f"poi_{i}" for i in range(len(pois))])
         unseen = int((~costs[free, :-1].any(axis=0)).sum())
-        scene = Scene(
+        scene = Backdrop(
             description=scenario.description,
             notes=[f"No edge of the roadmap sees {unseen} of the {len(pois)} POIs."] * bool(unseen),
             walls=[*(outline(wall.corners()) for wall in scenario.walls), scenario.structure],

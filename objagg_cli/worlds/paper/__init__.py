@@ -1,4 +1,4 @@
 """The point robot's roadmap that the paper's authors publish.
 
-It may import `worlds.world`, `worlds.planning`, `formats`, `drawing` and `search`, and no other world.
+It may import the modules of `worlds` and the layers below it, and no other world.
 """

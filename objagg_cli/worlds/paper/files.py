@@ -9,7 +9,7 @@ from platformdirs import user_cache_path
 
 from objagg_cli.errors import InputError
 from objagg_cli.formats.text import read_bytes
-from objagg_cli.worlds.planning import parallel
+from objagg_cli.planning import parallel
 
 REPOSITORY = "CRL-Technion/Generalizing-Multi-Objective-via-Objective-Aggregation"
 COMMIT = "2d0ca1a5b90a8f5635d21c8a5ec13e7047fb66c0"

@@ -11,7 +11,7 @@ from objagg_cli.formats.graphs import edge_times
 from objagg_cli.formats.graphs.read import read_model
 from objagg_cli.formats.lists import read_positions
 from objagg_cli.formats.yaml_file import RelativePath, Section
-from objagg_cli.roadmap import Roadmap, Scene, Shadow, shadows_of
+from objagg_cli.roadmap import Backdrop, Roadmap, Shadow, shadows_of
 from objagg_cli.worlds.paper.files import folder_for
 from objagg_cli.worlds.world import World
 
@@ -31,7 +31,7 @@ class PaperWorld(World):
         *costs, times = (folder / f"file_{i}.gr" for i in range(count + 2))
         graph = replace(read_model(costs, "risk", safety=True).graph, columns=(*names, "length"))
         positions = read_positions(folder / "vertex_positions.txt", graph)
-        scene = Scene(
+        scene = Backdrop(
             description=f"The roadmap of Peer, Weiss, Alterovitz and Salzman, with {count} obstacles.",
             shadows=_shadows(folder / "obstacle_shadow_definitions.txt", names),
         )

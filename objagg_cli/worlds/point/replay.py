@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.replay import Hits, Replay
+from objagg_cli.worlds.obstacles import groups_of
 from objagg_cli.worlds.point.world import PointWorld
+from objagg_cli.worlds.replay import Hits, Replay
 
 
 class PointReplay(Replay):

@@ -6,16 +6,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, PositiveFloat
 
+from objagg_cli.arrays import Floats
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.obstacles import Bounds, Rectangle, obstacle_names
+from objagg_cli.worlds.obstacles import Extent, Rectangle, obstacle_names
 
 _CANDIDATES = 3
 
 
 class Scenario(Section):
     description: str = ""
-    bounds: Bounds
+    bounds: Extent
     obstacles: list[Rectangle]
 
     def names(self) -> list[str]:
@@ -46,6 +46,6 @@ class Generated(Section):
             obstacles.append(Rectangle(center=tuple(centers[-1]), size=tuple(size), std=tuple(std)))
         return Scenario(
             description=f"A synthetic scene of {self.obstacles} randomly placed obstacles.",
-            bounds=Bounds(x=(0, sides[0]), y=(0, sides[1])),
+            bounds=Extent(x=(0, sides[0]), y=(0, sides[1])),
             obstacles=obstacles,
         )

@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 from pydantic import model_validator
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Scene
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.draft import Draft, Motions
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.prm import Prm
-from objagg_cli.worlds.planning.shadows import Geometries, Shadows, edge_risks
+from objagg_cli.planning.prm import Prm
+from objagg_cli.roadmap import Backdrop, Heuristic
+from objagg_cli.scene.shadows import Geometries, Shadows, edge_risks
+from objagg_cli.worlds.draft import Draft, Motions
+from objagg_cli.worlds.obstacles import groups_of
 from objagg_cli.worlds.point.scenario import Generated, Scenario
 from objagg_cli.worlds.point.shadows import bound_shadows, paper_shadows
 from objagg_cli.worlds.world import RobotWorld
@@ -85,6 +85,6 @@ class PointWorld(RobotWorld):
             queries=self.queries,
             random=self.random,
             diagonal=float(np.linalg.norm(high - low)),
-            scene=Scene(description=scenario.description, shadows=drawn),
+            scene=Backdrop(description=scenario.description, shadows=drawn),
             heuristic=self.heuristic,
         )

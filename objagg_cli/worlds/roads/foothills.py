@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.labels.words import Floats, Words
 
 _SPACING_KM = 0.35  # between junctions
 _CANYON_EVERY_KM = 8

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from jinja2 import Environment, PackageLoader
 
+from objagg_cli.arrays import Floats
 from objagg_cli.formats.maps.chains import RoadNetwork, contract
 from objagg_cli.formats.maps.road_map import CREDIT
 from objagg_cli.formats.maps.trips import Trips
 from objagg_cli.search.front import Front
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.units import query_name
 from objagg_cli.worlds.roads.world import projected
 

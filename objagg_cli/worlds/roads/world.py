@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 from pyproj import Proj
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.lists import read_pairs
 from objagg_cli.formats.maps.chains import Network, RoadNetwork, contract
@@ -21,10 +22,9 @@ from objagg_cli.formats.maps.road_map import CREDIT, RoadMap, Rules
 from objagg_cli.formats.maps.road_tags import Overrides
 from objagg_cli.formats.maps.trips import NO_U_TURNS, Trips
 from objagg_cli.formats.yaml_file import RelativePath, Section, in_place_or_file
-from objagg_cli.roadmap import Roadmap, Scene
+from objagg_cli.roadmap import Backdrop, Roadmap
 from objagg_cli.search.graph import VertexId
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.queries import Queries
+from objagg_cli.worlds.queries import Queries
 from objagg_cli.worlds.roads.foothills import Foothills
 from objagg_cli.worlds.roads.overpass import Overpass
 from objagg_cli.worlds.world import World
@@ -104,7 +104,7 @@ class RoadsWorld(World):
         if farthest := np.max(trips.snapped, initial=0):
             notes.append(f"The queries' places moved by up to {farthest:,.1f} m to reach a road.")
         credit = "synthetic network" if scenario.synthetic else CREDIT
-        scene = Scene(description=scenario.description, notes=notes, credit=credit)
+        scene = Backdrop(description=scenario.description, notes=notes, credit=credit)
         roadmap = on_a_plane(_with_distinct_ids(trips), list(dict.fromkeys(trips.pairs)), scene)
         if not ends:
             roadmap.queries.extend(self.queries.choose(roadmap.graph, roadmap.positions, self.random("queries")))
@@ -155,7 +155,7 @@ def projected(network: Network, *places: Floats) -> list[Floats]:
     return [np.column_stack(project(*each.T)) for each in places]
 
 
-def on_a_plane(network: Network, queries: list[tuple[int, int]], scene: Scene) -> Roadmap:
+def on_a_plane(network: Network, queries: list[tuple[int, int]], scene: Backdrop) -> Roadmap:
     """The network in kilometres east and north of its middle."""
     positions, points = projected(network, network.places, network.shapes.points)
     scene = scene.model_copy(update={"axes": ("km east", "km north"), "unit": "m"})

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.roadmap import Outline, Shadow
-from objagg_cli.search.labels.words import Floats, Words
-from objagg_cli.worlds.planning import bound
-from objagg_cli.worlds.planning.obstacles import obstacle_names
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.scene.levels import shifting
+from objagg_cli.scene.shadows import Shadows
+from objagg_cli.worlds.obstacles import obstacle_names
 from objagg_cli.worlds.urdf.gaps import Solids
 from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
@@ -48,7 +48,7 @@ class Cell:
         self.boxes, self.count = obstacle_names(boxes), shadows.count
         self.walls = [f"the wall {wall.name or f'at {list(wall.center)}'}" for wall in scenario.walls]
         self.names = [*self.boxes, *self.walls, *(piece.link for piece in pieces)]  # of the solids
-        self.ladders = [bound.shifting(shadows, max(int(np.count_nonzero(box.std)), 1)) for box in boxes]
+        self.ladders = [shifting(shadows, max(int(np.count_nonzero(box.std)), 1)) for box in boxes]
         self.levels = np.reshape([ladder.risks() for ladder in self.ladders], (len(boxes), self.count + 1))
 
         solids = [*map(_fixed, fixed), *(_mounted(piece, *kinematics.mounts[piece.link]) for piece in pieces)]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.scene.jit import compiled
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats, Words
-from objagg_cli.worlds.planning.jit import compiled
 
 
 class Solids(NamedTuple):

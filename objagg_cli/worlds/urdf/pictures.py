@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from scipy.spatial import ConvexHull
 
+from objagg_cli.arrays import Floats
 from objagg_cli.drawing import marks, scenes
 from objagg_cli.drawing.animation import Animation, along, extremes
 from objagg_cli.drawing.answers import Answers
@@ -25,7 +26,6 @@ from objagg_cli.drawing.landmarks import draw_names, obstacles
 from objagg_cli.drawing.pictures import Pictures
 from objagg_cli.drawing.style import Plate, new_figure
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.puppet import Puppet
 
 _ENDS = {"start": "#2bbf8e", "goal": "#3d8fd1"}

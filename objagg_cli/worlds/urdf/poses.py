@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning import parallel
+from objagg_cli.planning import parallel
 from objagg_cli.worlds.urdf.robot.description import listed
 from objagg_cli.worlds.urdf.robot.joints import Drive
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics

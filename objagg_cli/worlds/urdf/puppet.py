@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.joints import Drive
 from objagg_cli.worlds.urdf.scenario import UrdfScenario

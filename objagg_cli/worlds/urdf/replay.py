@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.scene.jit import compiled
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.jit import compiled
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.replay import Hits, Replay
+from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.worlds.replay import Hits, Replay
 from objagg_cli.worlds.urdf.puppet import Puppet
 from objagg_cli.worlds.urdf.scenario import CORNERS, Box
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search.labels.words import Floats
-from objagg_cli.worlds.planning.draft import Draft
+from objagg_cli.worlds.draft import Draft
 from objagg_cli.worlds.urdf.puppet import Puppet
 from objagg_cli.worlds.urdf.robot.description import listed
 from objagg_cli.worlds.urdf.robot.hulls import extreme

@@ -22,9 +22,10 @@ from pydantic import (
 )
 from scipy.spatial.transform import Rotation
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import RelativePath, Section, beside_the_file, short_form
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.scene.obstacle import Obstacle
 from objagg_cli.worlds.urdf.robot.description import Description, read_urdf
 from objagg_cli.worlds.urdf.robot.files import locate
 from objagg_cli.worlds.urdf.robot.gltf import buffer_files
@@ -50,7 +51,7 @@ _Reference = Annotated[str, AfterValidator(_located)]  # a path, or package://NA
 Pose = Annotated[list[float] | dict[str, float], WrapValidator(_in_order_or_by_name)]
 
 
-class Robot(Section):
+class RobotKeys(Section):
     """The joints between the root and `tip` move, unless `lock` holds them."""
 
     urdf: _Reference
@@ -103,12 +104,18 @@ class Wall(Section):
         corners: Floats = self.center + (CORNERS * self.size / 2) @ self.rotation().T
         return corners
 
+    def _obstacle(self, name: str) -> Obstacle:
+        return Obstacle(name, self.center, size=self.size, rpy=self.rpy)
+
 
 class Box(Wall):
     """Its size and its orientation are known. `std` is that of its position along x, y and z, however it is turned."""
 
     std: Annotated[tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat], _ThreeOrOne]
     group: str | None = None  # obstacles in groups have a total risk per group
+
+    def _obstacle(self, name: str) -> Obstacle:
+        return Obstacle(name, self.center, size=self.size, rpy=self.rpy, std=self.std, group=self.group, wall=False)
 
 
 class Goal(Section):
@@ -125,8 +132,11 @@ class Goal(Section):
 
 class UrdfScenario(Section):
     description: str = ""
-    robot: Robot
+    robot: RobotKeys
     walls: list[Wall] = []
     boxes: list[Box] = []
     start: Pose
     goal: Goal
+
+
+Robot = RobotKeys  # its released name

@@ -12,7 +12,7 @@ from typing import Any
 import coal
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.worlds.urdf import gaps
 from objagg_cli.worlds.urdf.cell import Cell
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics

@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from objagg_cli.arrays import Indices, Words
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene
-from objagg_cli.search.labels.words import Indices, Words
-from objagg_cli.worlds.planning.draft import Draft, Motions
-from objagg_cli.worlds.planning.obstacles import groups_of
-from objagg_cli.worlds.planning.prm import NearestPrm
-from objagg_cli.worlds.planning.queries import FurtherQueries
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.planning.prm import NearestPrm
+from objagg_cli.roadmap import Backdrop, Heuristic, Roadmap
+from objagg_cli.scene.shadows import Shadows
+from objagg_cli.worlds.draft import Draft, Motions
+from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.worlds.queries import FurtherQueries
 from objagg_cli.worlds.urdf.puppet import Puppet
 from objagg_cli.worlds.urdf.resuming import correction
 from objagg_cli.worlds.urdf.robot.files import require_extra
@@ -100,7 +100,7 @@ class UrdfWorld(RobotWorld):
 
         tips = kinematics.tips(vertices)[0][:, :3, 3]
         slides = all(joint.kind == "prismatic" for joint in description.joints if joint.name in drive.names)
-        scene = Scene(
+        scene = Backdrop(
             description=scenario.description,
             shadows=cell.drawn(),
             outlines=[from_above(box.corners()) for box in scenario.boxes],

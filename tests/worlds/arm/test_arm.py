@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.planning import parallel
 from objagg_cli.worlds.arm.sweep import joints, sweep
-from objagg_cli.worlds.planning import parallel
 from tests.conftest import ROOT
 
 TINY = ROOT / "configs/arm_tiny.yaml"

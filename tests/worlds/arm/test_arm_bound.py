@@ -6,13 +6,13 @@ import shapely
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.arm import sectors
 from objagg_cli.worlds.arm.replay import ArmReplay
 from objagg_cli.worlds.arm.sweep import Arm
 from objagg_cli.worlds.arm.world import ArmWorld
-from objagg_cli.worlds.planning.shadows import Shadows
 from tests.conftest import ROOT
-from tests.worlds.planning.test_bound import DRAWS, replayed, understated
+from tests.planning.test_bound import DRAWS, replayed, understated
 
 
 def shelf(count, groups=(None, None)):

@@ -7,9 +7,9 @@ import pytest
 from scipy.spatial import KDTree
 
 from objagg_cli.experiment.config import read_configs
+from objagg_cli.planning import parallel
 from objagg_cli.worlds.crisp import chest, rods
 from objagg_cli.worlds.crisp.robot import Robot
-from objagg_cli.worlds.planning import parallel
 from tests.conftest import ROOT
 
 TINY = ROOT / "configs/crisp_tiny.yaml"

@@ -14,8 +14,8 @@ import pytest
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.store import Store
+from objagg_cli.planning.parallel import building
 from objagg_cli.worlds.paper import files
-from objagg_cli.worlds.planning.parallel import building
 from tests.conftest import ROOT
 
 CONFIG = ROOT / "configs/paper12.yaml"

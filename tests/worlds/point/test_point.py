@@ -4,7 +4,7 @@ import shapely
 from scipy.stats import norm
 
 from objagg_cli.experiment.config import read_configs
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.point.scenario import Generated
 from tests.conftest import ROOT
 

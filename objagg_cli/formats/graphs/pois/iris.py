@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.edges import Edges
 from objagg_cli.formats.graphs.pois.lists import sights_of
 from objagg_cli.formats.text import read_text
-from objagg_cli.search.labels.words import Words
 
 _NAME = re.compile(r"(?:.*[_.-])?(vertex|edge)(\.txt)?(\.gz)?", re.IGNORECASE)
 _ID = re.compile(r"[0-9]{1,18}")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Indices, Words
 from objagg_cli.formats.maps.chains import RoadNetwork
 from objagg_cli.formats.maps.driving.paving import bridges
 from objagg_cli.formats.maps.driving.turns import Turns, allowed_turns
 from objagg_cli.formats.maps.road_map import RoadMap
 from objagg_cli.search.courses import Courses
 from objagg_cli.search.graph import Graph, spans
-from objagg_cli.search.labels.words import Indices, Words
 
 
 class Moves(NamedTuple):

@@ -13,8 +13,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats
 from objagg_cli.formats.maps.driving.turns import Turns
-from objagg_cli.search.labels.words import Floats
 
 Walk: TypeAlias = tuple[float, tuple[int, ...]]  # its metres and its states
 MOST_WALKS = 5_000_000  # their number grows exponentially with the metres, as in any subset-sum problem

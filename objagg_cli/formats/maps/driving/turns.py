@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.formats.maps.chains import RoadNetwork
 from objagg_cli.formats.maps.road_map import Restriction, Rules
 from objagg_cli.search.graph import spans
-from objagg_cli.search.labels.words import Words
 
 Begun: TypeAlias = frozenset[tuple[Restriction, int]]  # restrictions, each with the index of the node that is reached
 

@@ -12,12 +12,12 @@ from time import perf_counter
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred
 from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import frozen
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.model import BUDGET_ROUNDING, SUM_ROUNDING, Bounds
 from objagg_cli.search.models.inspection.floors import Floors, rates_of
 from objagg_cli.search.models.inspection.model import InspectionModel, InspectionRules

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Graph, frozen
-from objagg_cli.search.labels.words import LARGEST, Indices, Words
+from objagg_cli.search.labels.words import LARGEST
 from objagg_cli.search.models.packed.ranks import Lanes
 
 _PER_WORD = 63

@@ -4,8 +4,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.models.inspection import moats, prices
 from objagg_cli.search.models.inspection.model import BANDS, RATES, InspectionModel, Tariff
 from objagg_cli.search.models.inspection.prices import MARGIN, Proposal

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import heap
-from objagg_cli.search.labels.words import Floats, Indices, Words, at
+from objagg_cli.search.labels.words import at
 from objagg_cli.search.models.inspection.sites import NO_EDGE, Network, Sites
 
 COUNT, WAITING, WORK = range(3)  # the totals: moats, classes in the queue, and work in about nanoseconds

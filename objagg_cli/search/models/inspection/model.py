@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
@@ -21,11 +22,8 @@ from objagg_cli.search.labels.words import (
     IGNORED,
     LARGEST,
     WHOLE,
-    Floats,
-    Indices,
     Masks,
     Row,
-    Words,
     as_float,
     as_masks,
     as_word,

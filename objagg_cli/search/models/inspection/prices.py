@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import Floats, Indices, Words, at
+from objagg_cli.search.labels.words import at
 from objagg_cli.search.models.inspection.sites import NO_EDGE, Network, Sites, reach, settle
 
 MARGIN = 1e-9  # the share of each term that is given up, which is far more than rounding can add

@@ -11,8 +11,8 @@ from typing import Any
 import highspy
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
-from objagg_cli.search.labels.words import Floats, Indices, Words
 from objagg_cli.search.models.inspection import moats
 from objagg_cli.search.models.inspection.prices import Proposal
 from objagg_cli.search.models.inspection.sites import Network, Sites

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.front import Paths
-from objagg_cli.search.labels.words import Floats, Words
 from objagg_cli.search.models.inspection import tours
 from objagg_cli.search.models.inspection.model import InspectionModel
 from objagg_cli.search.models.inspection.sites import Network, Sites

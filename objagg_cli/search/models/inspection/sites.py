@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred
 from objagg_cli.search.graph import Arcs, frozen
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import heap
-from objagg_cli.search.labels.words import Floats, Indices, Row, Words, as_float, as_word, at
+from objagg_cli.search.labels.words import Row, as_float, as_word, at
 from objagg_cli.search.models.inspection.model import InspectionModel
 from objagg_cli.search.query import ANYWHERE, Query
 

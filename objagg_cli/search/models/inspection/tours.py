@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search.jit import inlined, kernel
-from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at
+from objagg_cli.search.labels.words import Row, at
 from objagg_cli.search.models.inspection.sites import NO_EDGE, Network, Sites, reach, settle
 
 # The totals: the tour's stops and the POIs that it misses; the rows of ways and the words of the pool that are in

@@ -11,11 +11,12 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import worklist
-from objagg_cli.search.labels.words import Floats, Words, aligned, at, broadcast, instruction
+from objagg_cli.search.labels.words import aligned, at, broadcast, instruction
 from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, next_lane, ranks_at
 
 Detours: TypeAlias = NDArray[np.int16]

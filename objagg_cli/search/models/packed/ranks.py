@@ -14,10 +14,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Entries, entries_of, frozen
 from objagg_cli.search.jit import inlined, operation
-from objagg_cli.search.labels.words import UNROLLED, Floats, Indices, Row, Words, at, bits_of, lowest_bit, number_in
+from objagg_cli.search.labels.words import UNROLLED, Row, at, bits_of, lowest_bit, number_in
 
 Weights: TypeAlias = NDArray[np.int64 | np.float64]
 

@@ -12,12 +12,13 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, distances_from
 from objagg_cli.search.graph import Arcs, Graph
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import worklist
-from objagg_cli.search.labels.words import Floats, Indices, Row, Words, aligned, at, broadcast, instruction
+from objagg_cli.search.labels.words import Row, aligned, at, broadcast, instruction
 from objagg_cli.search.models.packed.detours import GROUP, STEPS, Detours
 
 Grades: TypeAlias = NDArray[np.uint8]

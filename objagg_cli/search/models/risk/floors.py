@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import worklist
-from objagg_cli.search.labels.words import LARGEST, Words, at, lane_max, lane_min
+from objagg_cli.search.labels.words import LARGEST, at, lane_max, lane_min
 from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, ranks_at
 
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Words
 from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import Row, Words, at
+from objagg_cli.search.labels.words import Row, at
 from objagg_cli.search.models.packed.detours import GROUP
 from objagg_cli.search.models.packed.ranks import Lanes, Packing
 from objagg_cli.search.models.risk.avoidance import UNKNOWN, Avoidance, Ways, least_grade, too_long

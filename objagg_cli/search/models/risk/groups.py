@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.horizon import NearFirst
@@ -13,10 +14,8 @@ from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import (
     BLOCK,
-    Floats,
     Masks,
     Row,
-    Words,
     as_float,
     at,
     at_most,

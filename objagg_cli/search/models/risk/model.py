@@ -8,15 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.labels.words import (
     WHOLE,
-    Floats,
-    Indices,
     Masks,
     Row,
-    Words,
     as_float,
     as_masks,
     as_word,

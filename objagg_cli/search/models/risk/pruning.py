@@ -2,15 +2,14 @@
 
 from typing import Any, NamedTuple
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import (
     BLOCK,
-    Floats,
     Masks,
     Row,
-    Words,
     as_float,
     as_word,
     at,

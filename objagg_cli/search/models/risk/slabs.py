@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.jit import inlined, kernel
-from objagg_cli.search.labels.words import Floats, Indices, Row, Words, at, bits_of, lane_max
+from objagg_cli.search.labels.words import Row, at, bits_of, lane_max
 from objagg_cli.search.models.packed.detours import GROUP
 from objagg_cli.search.models.packed.ranks import CERTAIN, Lanes, Packing, Weights, next_lane
 from objagg_cli.search.models.risk.avoidance import UNKNOWN, Avoidance, Ways, least_grade, too_long

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK
 from objagg_cli.search.graph import Arcs
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import heap
-from objagg_cli.search.labels.words import Floats, Words, as_float, as_word, at
+from objagg_cli.search.labels.words import as_float, as_word, at
 
 _LENGTH, _RUN, _LEAST_RUN, _FROM_START, _STATE = range(5)  # per vertex. The first two are of its shortest way so far
 _ENTRY = 3  # words in the queue: a length, a run and a vertex

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search.graph import Graph, check_costs, frozen
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Masks, Row, Words, as_float, as_masks, as_word, at
+from objagg_cli.search.labels.words import IGNORED, WHOLE, Masks, Row, as_float, as_masks, as_word, at
 from objagg_cli.search.model import CostModel, sharpen
 from objagg_cli.search.models.roads.runs import Unpaved
 

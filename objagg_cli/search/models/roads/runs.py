@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, distances_from
 from objagg_cli.search.graph import Arcs, frozen
 from objagg_cli.search.jit import kernel
 from objagg_cli.search.labels import heap
-from objagg_cli.search.labels.words import Floats, Indices, Words, as_float, as_word, at
+from objagg_cli.search.labels.words import as_float, as_word, at
 
 
 class Unpaved(NamedTuple):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, costs_from
 from objagg_cli.search.graph import frozen
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.model import Bounds
 from objagg_cli.search.models.sum.model import PairRules, SumModel
 from objagg_cli.search.query import Progress, Query

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, Limits, costs_within
 from objagg_cli.search.graph import Arcs
-from objagg_cli.search.labels.words import Floats, Indices
 
 
 class Way(NamedTuple):

@@ -6,24 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import (
-    IGNORED,
-    LARGEST,
-    WHOLE,
-    Floats,
-    Indices,
-    Masks,
-    Row,
-    Words,
-    as_float,
-    as_masks,
-    as_word,
-    at,
-)
+from objagg_cli.search.labels.words import IGNORED, LARGEST, WHOLE, Masks, Row, as_float, as_masks, as_word, at
 from objagg_cli.search.model import Blind, CostModel
 from objagg_cli.search.models.sum.corridor import Way, corridor
 

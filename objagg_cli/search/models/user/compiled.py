@@ -18,10 +18,11 @@ from llvmlite import ir
 from numba import literal_unroll, types
 from numba.extending import intrinsic, overload
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.search.disk_cache import cached_by_name
 from objagg_cli.search.jit import _FORCE_INLINE, source_digest
-from objagg_cli.search.labels.words import Floats, as_float, as_word, at
+from objagg_cli.search.labels.words import as_float, as_word, at
 from objagg_cli.search.models.user.definition import Function, place_of, plain
 from objagg_cli.search.models.user.layout import INFINITE
 from objagg_cli.search.models.user.snapshot import fingerprint, lasting_text, rebuilt

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats, Words
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.models.user.roles import Roles
 
 INFINITE = int(

@@ -8,12 +8,13 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.endings import barred, distances_to_end, with_end
 from objagg_cli.search.graph import Graph, frozen
-from objagg_cli.search.labels.words import IGNORED, WHOLE, Floats, Words, as_masks
+from objagg_cli.search.labels.words import IGNORED, WHOLE, as_masks
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.user import rules, samples
 from objagg_cli.search.models.user.compiled import _compiling

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.graph import frozen
 from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import Floats, Words, at
+from objagg_cli.search.labels.words import at
 from objagg_cli.search.models.user.compiled import DONE, Coding, adapt, invoke, room_for
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.layout import Layout

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.proofs.terms import same_as
 from objagg_cli.search.models.user.proofs.tracing import branches

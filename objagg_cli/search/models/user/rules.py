@@ -8,10 +8,11 @@ under way. The search is then *exhaustive*: the bound of such a label is next to
 
 from typing import NamedTuple
 
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.jit import inlined
 from objagg_cli.search.labels import closed
 from objagg_cli.search.labels.closed import Sets
-from objagg_cli.search.labels.words import Floats, Masks, Row, Words, as_float, as_word, at, copy, differ
+from objagg_cli.search.labels.words import Masks, Row, as_float, as_word, at, copy, differ
 from objagg_cli.search.models.user.compiled import BARRED, DONE, FAILED, invoke
 from objagg_cli.search.models.user.layout import INFINITE
 

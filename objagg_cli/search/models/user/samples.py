@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, unknown
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.search.models.user.definition import Function, Model, place_of, plain
 from objagg_cli.search.models.user.proofs.claims import Claims
 from objagg_cli.search.models.user.roles import Roles

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from objagg_cli.search.labels.words import Words
+from objagg_cli.arrays import Words
 from objagg_cli.search.models.user.layout import Layout
 from objagg_cli.search.models.user.program import Program
 from objagg_cli.search.models.user.rules import SLACK

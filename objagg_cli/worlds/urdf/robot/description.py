@@ -12,8 +12,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot import markup
 from objagg_cli.worlds.urdf.robot.files import PLACE, locate, read_robot, unexpanded
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 
 __all__: list[str] = []
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, unknown
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot.description import Description, Joint, listed
 from objagg_cli.worlds.urdf.robot.ranges import Range, ranges_of
 from objagg_cli.worlds.urdf.scenario import Pose, UrdfScenario

@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 from scipy.spatial.transform import Rotation
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.joints import Drive
 

@@ -10,9 +10,9 @@ import numpy as np
 import trimesh
 from scipy.spatial import KDTree
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.text import read_data
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot import collada, gltf
 from objagg_cli.worlds.urdf.robot.hulls import extreme, surface
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from objagg_cli.worlds.urdf.robot.description import Description, Joint, listed
-from objagg_cli.worlds.urdf.scenario import Robot
+from objagg_cli.worlds.urdf.scenario import RobotKeys
 
 __all__: list[str] = []
 
@@ -19,7 +19,7 @@ class Exemptions(NamedTuple):
     notes: list[str]
 
 
-def exemptions(robot: Robot, description: Description, bodies: Mapping[str, int]) -> Exemptions:
+def exemptions(robot: RobotKeys, description: Description, bodies: Mapping[str, int]) -> Exemptions:
     """The user's pairs, the SRDF's, and neighbours, which mostly overlap. `bodies` are equal for links that are one."""
     allowed = description.srdf.disabled | set(map(frozenset, robot.ignore))
     shaped, above = {shape.link for shape in description.shapes}, {joint.child: joint for joint in description.joints}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from objagg_cli.errors import InputError
 from objagg_cli.worlds.urdf.robot.description import Joint
-from objagg_cli.worlds.urdf.scenario import Robot
+from objagg_cli.worlds.urdf.scenario import RobotKeys
 from objagg_cli.worlds.world import SCENARIO
 
 __all__: list[str] = []
@@ -48,7 +48,7 @@ class Ranges(NamedTuple):
     moved: list[str]  # in words: the scenario's values that were a hair beyond a limit
 
 
-def ranges_of(robot: Robot, joints: Mapping[str, Joint], follows: Follows) -> Ranges:
+def ranges_of(robot: RobotKeys, joints: Mapping[str, Joint], follows: Follows) -> Ranges:
     hard = {name: Range(*joint.limits) for name, joint in joints.items() if joint.kind != "fixed" and not joint.mimic}
     moved = list[str]()
 

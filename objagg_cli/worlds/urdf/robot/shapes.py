@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import coal
 import numpy as np
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
-from objagg_cli.search.labels.words import Floats
 from objagg_cli.worlds.urdf.robot.description import Shape
 from objagg_cli.worlds.urdf.robot.hulls import extreme, surface
 from objagg_cli.worlds.urdf.robot.meshes import read_mesh

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 from objagg_cli.search.models.user.definition import Model
 from objagg_cli.search.models.user.proofs.ranges import ROUNDING, Range, Ranges
 from objagg_cli.search.models.user.proofs.terms import Branch, Term, all_parts, edge, hidden, same_as, substituted, term

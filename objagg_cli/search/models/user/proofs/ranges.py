@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 from objagg_cli.search.models.user.proofs.terms import OPERATIONS, RISING, WAVES, Condition, Term, number
 
 Range: TypeAlias = tuple[Any, Any]

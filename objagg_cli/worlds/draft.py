@@ -13,27 +13,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError
-from objagg_cli.roadmap import Heuristic, Roadmap, Scene
+from objagg_cli.planning import bound, parallel
+from objagg_cli.planning.prm import both_ways, joined_to
+from objagg_cli.planning.robot import Motions as Motions
+from objagg_cli.roadmap import Backdrop, Heuristic, Roadmap
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats, Indices, Words
-from objagg_cli.worlds.planning import bound, parallel
-from objagg_cli.worlds.planning.prm import both_ways, joined_to
-from objagg_cli.worlds.planning.queries import FurtherQueries, Queries
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.queries import FurtherQueries, Queries
 
 SPARSE_FROM = 20_000_000  # risks on all edges. A smaller table is not worth a form that is harder to read
 _SPARSE_BELOW = 0.25  # the share of risks that are not 0
 _VERTICES = 256  # a thread takes at least so many at a time
 
 
-class Motions(NamedTuple):
-    risks: Floats  # a row per motion. That of an impossible one is not read
-    possible: NDArray[np.bool_] | bool = True
-    work: Floats | Words | None = None  # what each took, in any unit and above 0. None if it was the same for all
-
-
-class Remains(NamedTuple):
+class LazyParts(NamedTuple):
     """What a finished roadmap keeps of its draft, among its `arrays`, so that `objagg-lazy` can race on it."""
 
     vertex_risks: Floats
@@ -43,7 +38,7 @@ class Remains(NamedTuple):
     impossible_s: Floats
 
     @classmethod
-    def of(cls, roadmap: Roadmap) -> "Remains | None":
+    def of(cls, roadmap: Roadmap) -> "LazyParts | None":
         return cls(*(roadmap.arrays[name] for name in cls._fields)) if cls._fields[0] in roadmap.arrays else None
 
 
@@ -74,7 +69,7 @@ class Draft:
     places: Floats | None = None  # between which queries are measured, if not `positions`
     diagonal: float | None = None  # of the scene, if not that of the box around the places
 
-    scene: Scene
+    scene: Backdrop
     heuristic: Heuristic
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
@@ -125,7 +120,7 @@ class Draft:
         joined = joined_to(0, pairs, len(self.positions))
         roadmap = self.roadmap(graph, self.choose(graph, lambda goal: bool(joined[goal])))
         (standing, vertex_s), others = self.standing, self.pairs[~possible]
-        remains = Remains(standing, np.array([vertex_s]), others, self._lengths(others), seconds[~possible])
+        remains = LazyParts(standing, np.array([vertex_s]), others, self._lengths(others), seconds[~possible])
         return replace(roadmap, geometry_s=seconds[possible], arrays={**self.arrays, **remains._asdict()})
 
     def graph(self, pairs: Indices, risks: Floats) -> Graph:
@@ -166,3 +161,6 @@ class Draft:
             arrays=self.arrays,
         )
         return bound.completed(roadmap, self.shadows, self.obstacles) if self.shadows.is_bound else roadmap
+
+
+Remains = LazyParts  # its released name

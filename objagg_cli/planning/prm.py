@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats, Indices
 from objagg_cli.formats.yaml_file import Section
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.labels.words import Floats, Indices
 
 
 class Prm(Section):

@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section
-from objagg_cli.search.labels.words import Floats
 
 Geometries: TypeAlias = NDArray[Any]  # shapely's
 

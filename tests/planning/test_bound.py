@@ -8,10 +8,10 @@ from scipy.stats import norm
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.verify import collisions, judged
+from objagg_cli.scene.shadows import Shadows
 from objagg_cli.search.models import MODELS
 from objagg_cli.search.solvers import solve
-from objagg_cli.worlds.planning.obstacles import Rectangle
-from objagg_cli.worlds.planning.shadows import Shadows
+from objagg_cli.worlds.obstacles import Rectangle
 from objagg_cli.worlds.point.replay import PointReplay
 from objagg_cli.worlds.point.shadows import bound_shadows
 from objagg_cli.worlds.point.world import PointWorld

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from objagg_cli import limits
+from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.formats.lists import read_pairs
 from objagg_cli.formats.yaml_file import RelativePath, Section, short_form
 from objagg_cli.search.components import largest_component
 from objagg_cli.search.graph import Graph, VertexId
-from objagg_cli.search.labels.words import Floats
 
 Point = tuple[float, float]
 _BATCH, _BATCHES = 4096, 500

@@ -5,7 +5,7 @@ import pytest
 
 from objagg_cli import limits
 from objagg_cli.errors import InputError
-from objagg_cli.worlds.planning.prm import Prm
+from objagg_cli.planning.prm import Prm
 from objagg_cli.worlds.world import World
 from tests.conftest import ROOT
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from objagg_cli.search.labels.words import Floats
+from objagg_cli.arrays import Floats
 
 T = TypeVar("T")
 Watcher: TypeAlias = Callable[[str, int, int], None]  # gets a stage's name, how much of it is done, and its total

@@ -1,0 +1,96 @@
+"""What the planner needs of a robot: poses to begin with, and the risks of any straight motion."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from objagg_cli.arrays import Flags, Floats, Indices, Words
+from objagg_cli.errors import InputError
+from objagg_cli.planning.prm import NearestPrm, Prm
+from objagg_cli.scene.obstacle import Obstacle
+from objagg_cli.scene.shadows import Shadows
+
+__all__: list[str] = []
+
+Streams: TypeAlias = Callable[[str], np.random.Generator]  # random numbers of their own for each purpose
+
+
+class Motions(NamedTuple):
+    risks: Floats  # a row per motion. That of an impossible one is not read
+    possible: Flags | bool = True
+    work: Floats | Words | None = None  # what each took, in any unit and above 0. None if it was the same for all
+
+
+class Checker(ABC):
+    """One robot among some obstacles. Its risks have a column for each that is no wall, or several in a row.
+
+    Threads call it at once. What it gives for one pose or motion must not depend on the others in the batch.
+    """
+
+    names: Sequence[str]  # of the columns
+    levels: Floats  # per column, every value that it can take; or one row for all
+    batch: int  # how many motions a thread takes at a time, at most
+    all_possible = False  # whether no motion is impossible
+    is_separable = True  # whether what it finds for one obstacle is the same whatever the others are
+
+    @abstractmethod
+    def standing(self, poses: Floats) -> Motions:
+        """Per pose: risks that no motion from it or to it is below, and whether such a motion may be possible."""
+
+    @abstractmethod
+    def along(self, starts: Floats, ends: Floats, least: Floats | None = None) -> Motions:
+        """The risks of straight motions. Where a risk is below its `least`, it may be given as anything up to that."""
+
+    def keeps(self, starts: Floats, ends: Floats, most: Floats) -> Flags:
+        """Whether each motion is possible, and has no risk above its row of `most`."""
+        risks, possible, _ = self.along(starts, ends, most)
+        keeps: Flags = possible & (risks <= most).all(axis=1)
+        return keeps
+
+
+class Sampled(NamedTuple):
+    """A roadmap before anything is evaluated."""
+
+    poses: Floats
+    pairs: Indices  # the edges that may be possible, each once
+    goals: Sequence[int] = ()  # the task, if there is one, is from pose 0 to the first of these that it reaches
+    notes: Sequence[str] = ()
+    hints: str = ""  # to end the message with, if it reaches none
+
+
+class RobotBase(ABC):
+    """What `Robot` and the bundled robots have in common. A robot knows no roadmap, so planners may share it."""
+
+    _roadmap_keys: ClassVar[type[Prm | NearestPrm]] = NearestPrm
+    _shadow_keys: ClassVar[type[Shadows]] = Shadows
+    _samples_about_its_task: ClassVar[bool] = False  # whether other ends call for more poses
+    _limits: Floats | None = None  # a row of low ones and a row of high ones, if a pose has any
+
+    def distance(self, starts: Floats, ends: Floats) -> Floats:
+        """The length of the straight motion from each row of `starts` to that of `ends`. By default, Euclid's."""
+        lengths: Floats = np.linalg.norm(starts - ends, axis=1)
+        return lengths
+
+    @abstractmethod
+    def _among(self, obstacles: Sequence[Obstacle], shadows: Shadows, *, itself: bool = True) -> Checker:
+        """Unless `itself`, the checker may leave out the robot's collisions with itself."""
+
+    @abstractmethod
+    def _sampled(self, checker: Any, ends: tuple[Any, Any] | None, size: Any, random: Streams) -> Sampled:
+        """`ends` are a start and a goal as the user gave them, and `size` is one of its `_roadmap_keys`."""
+
+    def _pose(self, name: str, given: Any) -> Floats:
+        """The start or the goal as the user gave it, checked."""
+        count = "" if self._limits is None else f"{self._limits.shape[1]} "
+        try:
+            pose = np.array(given, float)
+        except (TypeError, ValueError):
+            pose = np.zeros(0)
+        if pose.ndim != 1 or not len(pose) or not np.isfinite(pose).all() or count not in ("", f"{len(pose)} "):
+            raise InputError(f"the {name} is {given!r:.60}; expected a pose, which is a list of {count}numbers")
+        if self._limits is not None and ((pose < self._limits[0]) | (pose > self._limits[1])).any():
+            low, high = self._limits.round(6).tolist()
+            raise InputError(f"the {name} {pose.tolist()} is outside the limits, from {low} to {high}")
+        return pose
