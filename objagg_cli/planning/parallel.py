@@ -33,15 +33,24 @@ def reporting_to(watcher: Watcher) -> AbstractContextManager[None]:
     return building(_SETTING.get()[0], lambda *progress: outer.run(watcher, *progress))
 
 
+def _threads() -> int:
+    return _SETTING.get()[0]
+
+
+def _on_threads(threads: int) -> AbstractContextManager[None]:
+    return building(threads, _SETTING.get()[1])
+
+
 def report(stage: str, done: int, total: int) -> None:
     _SETTING.get()[1](stage, done, total)
 
 
 def in_parts(stage: str | None, count: int, size: int, work: Callable[[slice], T]) -> list[T]:
     """What `work` makes of each run of `size` items, in order. A stage with no name reports no progress."""
-    pool, results = ThreadPoolExecutor(_SETTING.get()[0]), []
+    parts = [slice(first, min(first + size, count)) for first in range(0, count, size)]
+    pool, results = ThreadPoolExecutor(_threads()), []
     try:
-        for result in pool.map(work, [slice(first, min(first + size, count)) for first in range(0, count, size)]):
+        for result in pool.map(work, parts) if min(_threads(), len(parts)) > 1 else map(work, parts):
             results.append(result)
             if stage:
                 report(stage, min(len(results) * size, count), count)

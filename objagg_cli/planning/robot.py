@@ -9,6 +9,7 @@ import numpy as np
 from objagg_cli.arrays import Flags, Floats, Indices, Words
 from objagg_cli.errors import InputError
 from objagg_cli.planning.prm import NearestPrm, Prm
+from objagg_cli.scene.nested import NestedShadows
 from objagg_cli.scene.obstacle import Obstacle
 from objagg_cli.scene.shadows import Shadows
 
@@ -34,6 +35,8 @@ class Checker(ABC):
     batch: int  # how many motions a thread takes at a time, at most
     all_possible = False  # whether no motion is impossible
     is_separable = True  # whether what it finds for one obstacle is the same whatever the others are
+    thrift = 1  # refining does so many times less work, if its motions are slow to evaluate
+    planar: tuple[Sequence[NestedShadows], Sequence[Floats]] | None = None  # for a point: its shadows and walls
 
     @abstractmethod
     def standing(self, poses: Floats) -> Motions:
@@ -50,22 +53,30 @@ class Checker(ABC):
         return keeps
 
 
+class Ends(NamedTuple):
+    """A task's start and goal as poses that are free."""
+
+    start: Floats
+    goals: Sequence[Floats]  # poses that are all on the goal, the best first
+    limits: Floats | None = None  # within which its motions are sought: a row of low values, and one of high ones
+    notes: Sequence[str] = ()
+    hints: str = ""  # to end the message with, if no motion is found
+
+
 class Sampled(NamedTuple):
     """A roadmap before anything is evaluated."""
 
     poses: Floats
     pairs: Indices  # the edges that may be possible, each once
     goals: Sequence[int] = ()  # the task, if there is one, is from pose 0 to the first of these that it reaches
-    notes: Sequence[str] = ()
-    hints: str = ""  # to end the message with, if it reaches none
 
 
 class RobotBase(ABC):
     """What `Robot` and the bundled robots have in common. A robot knows no roadmap, so planners may share it."""
 
     _roadmap_keys: ClassVar[type[Prm | NearestPrm]] = NearestPrm
-    _shadow_keys: ClassVar[type[Shadows]] = Shadows
     _samples_about_its_task: ClassVar[bool] = False  # whether other ends call for more poses
+    _takes_threads: ClassVar[bool] = True  # whether it is known to bear being called from several at once
     _limits: Floats | None = None  # a row of low ones and a row of high ones, if a pose has any
 
     def distance(self, starts: Floats, ends: Floats) -> Floats:
@@ -78,11 +89,23 @@ class RobotBase(ABC):
         """Unless `itself`, the checker may leave out the robot's collisions with itself."""
 
     @abstractmethod
-    def _sampled(self, checker: Any, ends: tuple[Any, Any] | None, size: Any, random: Streams) -> Sampled:
-        """`ends` are a start and a goal as the user gave them, and `size` is one of its `_roadmap_keys`."""
+    def _sampled(self, checker: Any, ends: Ends | None, size: Any, random: Streams) -> Sampled:
+        """`size` is one of its `_roadmap_keys`."""
+
+    def _ends(self, checker: Any, start: Any, goal: Any, random: Streams) -> Ends:
+        """From a start and a goal as the user gave them."""
+        poses = [self._pose("start", start), self._pose("goal", goal)]
+        if len(poses[0]) != len(poses[1]):
+            raise InputError(f"the start has {len(poses[0])} numbers, and the goal has {len(poses[1])}")
+        for name, pose in zip(["start", "goal"], poses, strict=True):
+            if not np.all(checker.along(pose[None], pose[None]).possible):
+                raise InputError(f"the {name} is in collision: at {pose.tolist()}, the robot touches a wall or itself")
+        return Ends(poses[0], poses[1:], self._limits)
+
+    def _check_change(self) -> None:  # noqa: B027
+        """Raise an InputError if its scene must stay as it is."""
 
     def _pose(self, name: str, given: Any) -> Floats:
-        """The start or the goal as the user gave it, checked."""
         count = "" if self._limits is None else f"{self._limits.shape[1]} "
         try:
             pose = np.array(given, float)
@@ -94,3 +117,7 @@ class RobotBase(ABC):
             low, high = self._limits.round(6).tolist()
             raise InputError(f"the {name} {pose.tolist()} is outside the limits, from {low} to {high}")
         return pose
+
+
+def streams(seed: int) -> Streams:
+    return lambda purpose: np.random.default_rng([seed, *purpose.encode()])

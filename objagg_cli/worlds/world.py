@@ -1,20 +1,36 @@
 """What every world is: the keys of a config that it reads, and a way to build a roadmap from them."""
 
+import re
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, NonNegativeInt, ValidationInfo
 
+from objagg_cli.errors import InputError
 from objagg_cli.formats.model_file import split_reference
 from objagg_cli.formats.yaml_file import Section, beside_the_file
 from objagg_cli.moved import forwarded
+from objagg_cli.planning.robot import streams
 from objagg_cli.roadmap import Roadmap
 from objagg_cli.worlds.draft import Draft
 from objagg_cli.worlds.queries import Queries
 
 SCENARIO = "environment: scenario"  # how a message begins; `Config.build` puts the file before it
+
+
+@contextmanager
+def _without_keys() -> Iterator[None]:
+    """For calls from Python, where a message must not speak of a config."""
+    try:
+        yield
+    except InputError as error:
+        if plain := re.match(rf"{SCENARIO}(\.robot)?[.:] ?|environment: ", str(error)):
+            raise InputError(str(error)[plain.end() :]) from None
+        raise
 
 
 def _located(reference: str, info: ValidationInfo) -> str:
@@ -61,7 +77,7 @@ class World(Section):
 
     def random(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that asking for more queries leaves the roadmap as it is."""
-        return np.random.default_rng([self.seed, *purpose.encode()])
+        return streams(self.seed)(purpose)
 
 
 class RobotWorld(World):

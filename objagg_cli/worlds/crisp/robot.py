@@ -131,7 +131,7 @@ def _sag(tubes: Tubes, depths: Floats | float) -> Floats | float:
     return 2 * tubes.max_strain / tubes.outer_diameter * (depths / (rods.POINTS - 2)) ** 2 / 8
 
 
-class Robot:
+class Mechanics:
     """The constructor raises an InputError if the scenario cannot work."""
 
     def __init__(self, scenario: CrispScenario, clouds: dict[str, Floats], reach: float) -> None:
@@ -257,3 +257,6 @@ def _is_outside(faces: Floats, point: Floats) -> bool:
 def _measured_at_most(exact: float) -> float:
     """`distances` looks at points RESOLUTION apart, so one lies within half that of where a piece comes nearest."""
     return math.hypot(exact, RESOLUTION / 2) + _ROUNDING
+
+
+Robot = Mechanics  # its released name

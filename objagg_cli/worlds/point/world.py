@@ -3,7 +3,6 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-import shapely
 from pydantic import model_validator
 
 from objagg_cli.arrays import Floats
@@ -11,12 +10,11 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.yaml_file import Section, in_place_or_file
 from objagg_cli.planning.prm import Prm
 from objagg_cli.roadmap import Backdrop, Heuristic
-from objagg_cli.scene.shadows import Geometries, Shadows, edge_risks
-from objagg_cli.worlds.draft import Draft, Motions
-from objagg_cli.worlds.obstacles import groups_of
+from objagg_cli.scene.shadows import Shadows
+from objagg_cli.worlds.obstacles import _obstacles_of
+from objagg_cli.worlds.point.robot import PointRobot
 from objagg_cli.worlds.point.scenario import Generated, Scenario
-from objagg_cli.worlds.point.shadows import bound_shadows, paper_shadows
-from objagg_cli.worlds.world import RobotWorld
+from objagg_cli.worlds.staged import Drawing, Stage, StagedWorld
 
 
 class PointEnvironment(Section):
@@ -31,7 +29,7 @@ class PointEnvironment(Section):
         return self
 
 
-class PointWorld(RobotWorld):
+class PointWorld(StagedWorld):
     environment: PointEnvironment
     shadows: Shadows = Shadows()
     roadmap: Prm = Prm()
@@ -43,48 +41,26 @@ class PointWorld(RobotWorld):
         assert scenario is not None
         return scenario
 
-    def draft(self) -> Draft:
+    def _stage(self) -> Stage:
         others = 1 + self.shadows.is_bound  # costs besides the obstacles'
         if generate := self.environment.generate:  # placing many obstacles takes a while
             self.roadmap.check(generate.sides(), generate.obstacles + others)
         scenario = self.scenario()
-        low, high = np.array([scenario.bounds.x, scenario.bounds.y], float).T
-        self.roadmap.check(high - low, len(scenario.obstacles) + others)
-        ends = np.array(self.queries.points()).reshape(-1, 2)
-        for end in ends:
+        robot, scene = PointRobot(scenario.bounds.x, scenario.bounds.y), _obstacles_of([], scenario.obstacles)
+        (low, high), robot._further = robot._limits, np.array(self.queries.points()).reshape(-1, 2)
+        self.roadmap.check(high - low, len(scene) + others)
+        for end in robot._further:
             if (end < low).any() or (end > high).any():
                 raise InputError(f"queries: the point {end.tolist()} is outside the bounds, {scenario.bounds}")
-        positions = np.vstack([self.roadmap.sample(low, high, self.random("roadmap")), ends])
-        pairs = self.roadmap.connect(positions, high - low, len(scenario.obstacles) + others)
+        checker = robot._among(list(scene), self.shadows)
+        return Stage(robot, scene, checker, None, robot._sampled(checker, None, self.roadmap, self.random))
 
-        cast = [
-            (bound_shadows if self.shadows.is_bound else paper_shadows)(each, self.shadows)
-            for each in scenario.obstacles
-        ]
-
-        def risks_of(bodies: Geometries) -> Floats:
-            risks = np.zeros((len(bodies), len(cast)))
-            edge_risks(bodies, [(each.shapes(), each.costs) for each in cast], risks)  # threads cannot share shapes
-            return risks
-
-        drawn = [shadow for name, each in zip(scenario.names(), cast, strict=True) for shadow in each.drawn(name)]
-        groups = groups_of(scenario.obstacles)
-        return Draft(
-            positions=positions,
-            configurations=positions if self.heuristic == "euclidean" else None,
-            pairs=pairs,
-            names=scenario.names(),
-            groups=groups,
-            levels=np.reshape([each.costs for each in cast], (len(cast), self.shadows.count)),
-            poses=lambda part: risks_of(shapely.points(positions[part])),
-            motions=lambda pairs: Motions(risks_of(shapely.linestrings(positions[pairs]))),
-            batch=10_000,
-            all_possible=True,
-            shadows=self.shadows,
-            obstacles=groups or len(cast),
-            queries=self.queries,
-            random=self.random,
-            diagonal=float(np.linalg.norm(high - low)),
-            scene=Backdrop(description=scenario.description, shadows=drawn),
-            heuristic=self.heuristic,
+    def _drawing(self, stage: Stage, poses: Floats) -> Drawing:
+        nested = zip(stage.checker.names, stage.checker.nested, strict=True)
+        drawn = [shadow for name, each in nested for shadow in each.drawn(name)]
+        return Drawing(
+            poses,
+            poses if self.heuristic == "euclidean" else None,
+            Backdrop(description=self.scenario().description, shadows=drawn),
+            diagonal=float(np.linalg.norm(np.ptp(stage.robot._limits, axis=0))),
         )

@@ -58,7 +58,8 @@ def drive_of(description: Description, scenario: UrdfScenario) -> Drive:
 
     moving = {name: ranges[name] for name in names}
     limits = np.array([(each.low, each.high) for each in moving.values()]).T
-    start, long_way = _pose("start", scenario.start, moving, why, moved), None
+    given = getattr(scenario, "start", [own.nearest(0.0) for own in moving.values()])  # a robot alone has no task
+    start, long_way = _pose("start", given, moving, why, moved), None
     goal = None if scenario.goal.joints is None else _pose("goal.joints", scenario.goal.joints, moving, why, moved)
     endless, ends = np.isinf(limits[0]), [start] if goal is None else [start, goal]
     angles = [(name, np.array(ends)[:, i]) for i, name in enumerate(names) if endless[i]]

@@ -1,0 +1,240 @@
+"""Answers queries for one robot in a scene that may change: on its roadmap, and then off it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from objagg_cli.arrays import Floats
+from objagg_cli.planning import bound
+from objagg_cli.planning.lazy import LazySearch
+from objagg_cli.planning.prm import NearestPrm, Prm
+from objagg_cli.planning.refining.choice import Choice
+from objagg_cli.planning.refining.refiner import Refiner
+from objagg_cli.planning.refining.task import Motion, Task
+from objagg_cli.planning.roadmap import GrowingRoadmap
+from objagg_cli.planning.robot import Ends, Sampled, Streams
+from objagg_cli.scene.scene import Scene
+from objagg_cli.search.front import Answer, Status
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.models import MODELS
+from objagg_cli.search.query import Settings
+from objagg_cli.search.solvers import LAZY
+
+__all__: list[str] = []
+
+_REFINED_MODELS = "risk", "grouped-risk"
+_REMEMBERED = 100  # queries whose motions are kept, to begin the same query with
+
+
+class Plan(NamedTuple):
+    answer: Answer
+    motions: list[Floats]
+    hits: list[tuple[str, ...]] | None = None  # None unless it was refined
+    notes: Sequence[str] = ()
+    is_true: bool = False
+
+
+class RoadmapPlanner:
+    """Refined motions stay out of the roadmap, so that what it gives unrefined does not depend on earlier queries."""
+
+    def __init__(
+        self,
+        roadmap: GrowingRoadmap,
+        size: Prm | NearestPrm,
+        random: Streams,
+        kind: type[CostModel] | None = None,
+        *,
+        fewest_edges: bool = False,
+    ) -> None:
+        self.roadmap, self._size, self._random, self._kind = roadmap, size, random, kind
+        self._search: LazySearch | None = None
+        self._fewest_edges, self._evaluated, self._vertices = fewest_edges, 0, dict[bytes, int]()
+        self._earlier: dict[bytes, list[Floats]] = {}
+        self._last_id = 0  # of a pose off the roadmap
+
+    @property
+    def kind(self) -> type[CostModel]:
+        return self._kind or MODELS["grouped-risk" if self.roadmap.groups else "risk"]
+
+    @property
+    def search(self) -> LazySearch:
+        if self._search is None:
+            roadmap, checker = self.roadmap, self.roadmap.checker
+            levels = np.broadcast_to(checker.levels, (len(checker.names), checker.levels.shape[-1]))
+            parts = self.kind, roadmap.graph(), levels, self._evaluate, roadmap.pose_s  # no edge is quicker than a pose
+            search = LazySearch(*parts, fewest_edges=self._fewest_edges)
+            search.assume(roadmap.settled, roadmap.possible)
+            self._search = search
+        return self._search
+
+    @property
+    def evaluated(self) -> int:
+        """How often an edge has been, in whole or for a changed obstacle."""
+        return self._evaluated
+
+    def _evaluate(self, edges: Any) -> Any:
+        found = self.roadmap.evaluate(edges)
+        self._evaluated += len(edges)
+        return found
+
+    def change(self, scene: Scene) -> None:
+        self.roadmap.robot._check_change()
+        self.roadmap.change(scene)
+        self._search = None
+
+    def add(self, sampled: Sampled, joined: int = 0) -> int:
+        """Returns the number of its first pose. The first so many are `joined` to the nearest that there were."""
+        old, pairs = self.roadmap.poses, [sampled.pairs + len(self.roadmap.poses)]
+        if len(old) and joined:
+            count = min(math.ceil(self._size.degree), len(old))
+            nearest = KDTree(old).query(sampled.poses[:joined], k=list(range(1, count + 1)))[1]
+            pairs.append(np.column_stack([nearest.ravel(), np.repeat(np.arange(joined) + len(old), count)]))
+        self._search = None
+        self.roadmap.add(sampled.poses, np.vstack(pairs).astype(np.int32))
+        for number, pose in enumerate(sampled.poses, len(old)):
+            self._vertices.setdefault(pose.tobytes(), number)
+        return len(old)
+
+    def _vertices_of(self, ends: Ends) -> list[int]:
+        """Of the start and then of the goals. They are added if they are new, and with them perhaps more poses."""
+        roadmap, poses = self.roadmap, np.array([ends.start, *ends.goals])
+        new = np.array([pose for pose in poses if pose.tobytes() not in self._vertices])
+        if len(new) and (not len(roadmap.poses) or roadmap.robot._samples_about_its_task):
+            later = f" after {len(roadmap.poses)}" * bool(len(roadmap.poses))
+            sampled = roadmap.robot._sampled(roadmap.checker, ends, self._size, lambda why: self._random(why + later))
+            first = self.add(sampled, len(poses))
+            self._vertices |= {pose.tobytes(): number for number, pose in enumerate(poses, first)}
+        elif len(new):
+            self.add(Sampled(new, np.column_stack(np.triu_indices(len(new), 1)).astype(np.int32)), len(new))
+        return [self._vertices[pose.tobytes()] for pose in poses]
+
+    def plan(
+        self, ends: Ends, settings: Settings, *, refine: bool, watcher: Callable[[Plan], None] | None = None
+    ) -> Plan:
+        """`watcher` gets each better answer on the way. Sampling and compiling are no part of the timeout."""
+        if not refine or self.kind.name not in _REFINED_MODELS:
+            note = f"The motions are not refined, since the {self.kind.name} model's costs are no total risks."
+            return self._on_the_roadmap(*self._query(ends), settings)._replace(notes=[note] * refine)
+        return _Refining(self, ends, settings, watcher).run()
+
+    def _query(self, ends: Ends) -> tuple[int, int]:
+        start, *goals = self._vertices_of(ends)
+        reached = (goal for goal in goals if len(goals) > 1 and self.search.reaches(start, goal))
+        return start, next(reached, goals[0])
+
+    def _on_the_roadmap(self, start: int, goal: int, settings: Settings) -> Plan:
+        if self.roadmap.shadows.is_bound:
+            bound.check_queries(self.search.edges.graph, [(start, goal)])
+        found = self.search.front(start, goal, settings)
+        return Plan(found, [self.roadmap.poses[np.append(start, found.graph.target[rows])] for rows in found.edges])
+
+
+class _Refining:
+    """One query that is refined."""
+
+    def __init__(
+        self, planner: RoadmapPlanner, ends: Ends, settings: Settings, watcher: Callable[[Plan], None] | None
+    ) -> None:
+        self._planner, self._ends, self._settings, self._watcher = planner, ends, settings, watcher
+        self._choice, self._began = Choice(planner.roadmap, planner.kind, settings), perf_counter()
+        self._searched: list[Answer] = []
+        self._shown: list[int] = []
+        self._refiner = self._towards(ends.goals[0], self._began + (settings.timeout or math.inf))
+
+    def _towards(self, goal: Floats, deadline: float) -> Refiner:
+        roadmap, start, limits = self._planner.roadmap, self._ends.start, self._ends.limits
+        if limits is None:
+            poses = np.vstack([roadmap.poses, start, goal])
+            limits = np.array([poses.min(axis=0), poses.max(axis=0)])
+        task, random = Task(roadmap, start, goal, limits, deadline), self._planner._random("refining")
+        return Refiner(task, self._choice, self._settings, random, self._show)
+
+    def run(self) -> Plan:
+        refiner, earlier = self._refiner, self._planner._earlier
+        key = refiner.task.start.tobytes() + refiner.task.goal.tobytes()
+        refiner.begin([] if refiner.task.plain.planar else earlier.pop(key, []))
+        if not refiner.is_true and not refiner.in_the_plane():
+            refiner.find_one()
+            if refiner.task.has_time():
+                self._ask_the_roadmap()
+            self._refiner.find_one(is_thorough=True)
+            self._refiner.refine()
+        plan = self._plan(is_final=True)
+        earlier[key] = [poses for poses in plan.motions if np.array_equal(poses[-1], refiner.task.goal)]
+        if len(earlier) > _REMEMBERED:
+            del earlier[next(iter(earlier))]
+        return plan
+
+    def _ask_the_roadmap(self) -> None:
+        """It gets half the time that is left."""
+        planner, settings, task, began = self._planner, self._settings, self._refiner.task, perf_counter()
+        planner._vertices_of(self._ends)
+        planner.search.warm_up(settings)
+        task.deadline += perf_counter() - began
+        has_one = len(self._ends.goals) > 1 and self._refiner._usable()
+        start, goal = planner._query(self._ends._replace(goals=self._ends.goals[:1]) if has_one else self._ends)
+        if not np.array_equal(planner.roadmap.poses[goal], task.goal):
+            self._refiner = self._towards(planner.roadmap.poses[goal], task.deadline)
+            self._refiner.begin([])
+        unlimited = [replace(settings, max_risk=None, max_length=math.inf)]  # its safest, if none is within a budget
+        for asked in [settings, *unlimited * ((settings.max_risk, settings.max_length) != (None, None))]:
+            seconds = None if settings.timeout is None else max((task.deadline - perf_counter()) / 2, 1e-9)
+            found, courses, *_ = planner._on_the_roadmap(start, goal, replace(asked, timeout=seconds))
+            self._searched.append(found)
+            if courses:
+                costs = [found.graph.costs[rows] for rows in found.edges]
+                rows = zip(courses, costs, strict=True)
+                self._refiner.take([Motion(poses, own[:, : len(task.floor)], own[:, -1]) for poses, own in rows])
+                break
+
+    def _show(self) -> None:
+        if self._watcher:
+            motions = self._choice.answer(self._refiner.given, self._refiner.found)
+            if motions and self._shown != list(map(id, motions)):
+                self._shown, began = list(map(id, motions)), perf_counter()
+                self._watcher(self._plan(is_final=False))
+                self._began += perf_counter() - began
+
+    def _plan(self, *, is_final: bool) -> Plan:
+        """Its graph has only its own motions. A pose off the roadmap gets an id after those of the roadmap."""
+        planner, refiner, choice, task = self._planner, self._refiner, self._choice, self._refiner.task
+        motions = choice.answer(refiner.given, refiner.found)
+        poses = [pose.tobytes() for pose in [task.start, task.goal, *(p for motion in motions for p in motion.poses)]]
+        numbers = {pose: number for number, pose in enumerate(dict.fromkeys(poses))}
+        ids, last = [], max(planner._last_id, len(planner.roadmap.poses))
+        for pose in numbers:
+            last += pose not in planner._vertices
+            ids.append(planner._vertices.get(pose, last - 1) + 1)
+        planner._last_id = last if is_final else planner._last_id
+        paths = [np.array([numbers[pose.tobytes()] for pose in motion.poses], np.int32) for motion in motions]
+        none = np.zeros(0, np.int32)
+        graph = replace(
+            choice.blank,
+            ids=ids,
+            source=np.concatenate([none, *(path[:-1] for path in paths)]),
+            target=np.concatenate([none, *(path[1:] for path in paths)]),
+            costs=np.vstack([choice.blank.costs[:0], *(choice.columns(one.risks, one.lengths) for one in motions)]),
+        )
+        edges = np.split(np.arange(len(graph.source)), np.cumsum([len(path) - 1 for path in paths], dtype=int))[:-1]
+        limits = [found.status for found in self._searched if found.status in ("timeout", "memory")]
+        limits += ["timeout"] * (task.is_late or not is_final)
+        status: Status = limits[0] if limits else "solved" if motions else "unreachable"
+        costs, straight = choice.costs(motions), task.robot.distance(task.start[None], task.goal[None])[0]
+        answer = Answer(
+            *(graph, 0, numbers[task.goal.tobytes()], LAZY, self._settings.eps, status, perf_counter() - self._began),
+            *(sum(getattr(found, name) for found in self._searched) for name in ("expanded", "generated")),
+            max((found.search_bytes for found in self._searched), default=0),
+            *(costs, choice.hidden(motions), edges, self._settings.algorithm),
+            gaps=np.maximum(1 - straight / np.maximum(costs[:, -1], 1e-300), 0) if limits else None,
+        )
+        notes = choice.notes(motions, refiner._all(), task.hit_by_ends) if is_final else []
+        if is_final and not refiner._all() and not task.is_late:
+            why = "There is no motion" if refiner.is_true else "No motion was found"
+            notes.append(f"{why} from the start to the goal that touches no wall{self._ends.hints}.")
+        hits = [motion.hits for motion in motions]
+        return Plan(answer, [motion.poses for motion in motions], hits, notes, refiner.is_true and is_final)

@@ -1,0 +1,103 @@
+"""Which of the motions that were found make the answer, and what must be said of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from objagg_cli.arrays import Floats
+from objagg_cli.errors import InputError
+from objagg_cli.planning.refining.task import Motion
+from objagg_cli.planning.roadmap import GrowingRoadmap
+from objagg_cli.search.front import undominated
+from objagg_cli.search.graph import Graph
+from objagg_cli.search.model import BUDGET_ROUNDING, SUM_ROUNDING, CostModel
+from objagg_cli.search.models.risk.model import total_risk
+from objagg_cli.search.query import Settings
+
+__all__: list[str] = []
+
+
+class Choice:
+    """A motion that hits an obstacle at its mean position never takes the place of one that does not."""
+
+    def __init__(self, roadmap: GrowingRoadmap, kind: type[CostModel], settings: Settings) -> None:
+        names, loop = roadmap.checker.names, np.zeros(1, np.int32)
+        blank = Graph(range(1), loop, loop, np.zeros((1, len(names) + 1)), (*names, "length"), roadmap.groups)
+        self.blank, self._names, self._settings = roadmap.completed(blank), names, settings
+        self.objectives = kind.name_objectives(self.blank)
+        groups = list(self.blank.groups.values()) if kind.name == "grouped-risk" else []
+        self._groups = [list(group) for group in groups or [range(len(self.blank.columns) - 1)]]
+        self._stretches = np.ones(len(self.objectives))
+        shares = np.array(kind.shares_named(self.objectives, settings.eps_on) or 1.0)
+        self._stretches[list(kind.costs_named(self.objectives, settings.eps_on))] += settings.eps * shares
+        if settings.max_risk is not None and len(self._groups) > 1:
+            raise InputError("a risk budget applies to one total risk, and there are several groups")
+
+    def columns(self, risks: Floats, lengths: Floats) -> Floats:
+        """All the hidden costs, from those that the checker gives."""
+        rows: Floats = np.tile(self.blank.costs, (len(lengths), 1))
+        rows[:, : len(self._names)], rows[:, -1] = risks, lengths
+        return rows
+
+    def hidden(self, motions: Sequence[Motion]) -> Floats:
+        worst = np.reshape([motion.worst for motion in motions], (len(motions), len(self._names)))
+        return self.columns(worst, np.array([motion.length for motion in motions]))
+
+    def costs(self, motions: Sequence[Motion]) -> Floats:
+        hidden = self.hidden(motions)
+        return np.column_stack([*(total_risk(hidden[:, group]) for group in self._groups), hidden[:, -1]])
+
+    def front(self, motions: Sequence[Motion]) -> list[Motion]:
+        """Of equals, the first stays."""
+        rows = np.column_stack([self.costs(motions), [bool(motion.hits) for motion in motions]])
+        return [motions[i] for i in undominated(rows, (SUM_ROUNDING,) * rows.shape[1])] if len(rows) else []
+
+    def thinned(self, motions: Sequence[Motion]) -> list[Motion]:
+        """Their front, less those that another answers for under ε."""
+        front, kept = self.front(motions), list[int]()
+        costs = np.column_stack([self.costs(front), [bool(motion.hits) for motion in front]])
+        for i, allowed in enumerate(costs * np.append(self._stretches, 1)):
+            kept += [i] * (not (costs[kept] <= allowed).all(axis=1).any())
+        return [front[i] for i in kept]
+
+    def within(self, motions: Sequence[Motion]) -> list[Motion]:
+        """Those that keep to the budgets."""
+        most = np.array([np.inf if each is None else each for each in self._budgets]) * (1 + BUDGET_ROUNDING)
+        return [one for one, costs in zip(motions, self.costs(motions), strict=True) if (costs[[0, -1]] <= most).all()]
+
+    def answer(self, given: Sequence[Motion], found: Sequence[Motion]) -> list[Motion]:
+        """The `given` ones are thinned already."""
+        if self._budgets.count(None) != 1:
+            return self.front([*self.within(given), *self.thinned(self.within(found))])
+        front = self.front(self.within([*given, *found]))
+        front = [motion for motion in front if not motion.hits] or front
+        return front[:1] if self._settings.max_risk is None else front[-1:]
+
+    def notes(self, answer: Sequence[Motion], motions: Sequence[Motion], hit_by_ends: Sequence[Sequence[str]]) -> list[str]:
+        if motions and not answer:
+            return [self._unmet(self.front(motions))]
+        if not answer or not all(motion.hits for motion in answer):
+            shortest = min((motion.length for motion in self.within(motions) if motion.hits), default=np.inf)
+            is_passed = len(answer) == 1 and self._settings.max_length is None and shortest < answer[0].length
+            words = f"A motion of {shortest:.4g} keeps to the budget too, but hits an obstacle at its mean position."
+            return [words] * (is_passed and self._settings.max_risk is not None)
+        causes = [f"the {end} touches {', '.join(names)}" for end, names in zip(("start", "goal"), hit_by_ends, strict=True) if names]
+        within = " within the budget" * (self._budgets != (None, None))
+        cause = " and ".join(causes) or f"the safest hits {', '.join(answer[0].hits)}"
+        return [f"Every motion that was found{within} hits an obstacle at its mean position: {cause}."]
+
+    def _unmet(self, front: Sequence[Motion]) -> str:
+        (max_risk, max_length), costs = self._budgets, self.costs(front)
+        if max_length is not None and costs[:, -1].min() > max_length:
+            return f"No motion was found within a length of {max_length:g}. The shortest has {costs[:, -1].min():.4g}."
+        safest = int(np.argmax(costs[:, -1] <= (np.inf if max_length is None else max_length)))
+        hidden = self.hidden([front[safest]])[0, :-1]
+        and_length = "" if max_length is None else f" and a length of {max_length:g}"
+        return (
+            f"No motion was found within a risk of {max_risk:g}{and_length}. The least is {costs[safest, 0]:.3g}, "
+            f"and its largest part is {hidden.max():.3g}, for {self.blank.columns[int(hidden.argmax())]}."
+        )
+
+    @property
+    def _budgets(self) -> tuple[float | None, float | None]:
+        return self._settings.max_risk, self._settings.max_length

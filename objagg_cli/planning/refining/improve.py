@@ -1,0 +1,151 @@
+"""Makes motions shorter, and pushes them away from the obstacles for which their risk is above a target.
+
+The shadows that a motion is to miss act as walls, so this is ordinary planning. Poses are dropped, added and moved at
+random, and a change stays if it is for the better. All motions go together, so that each step is one batch of checks.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from objagg_cli.arrays import Flags, Floats, Words
+from objagg_cli.planning.refining.task import Motion, Task
+
+__all__: list[str] = []
+
+_MOVES = 12  # in each round
+_CANDIDATES = 8  # of a move, among which the first that is shorter gets checked
+_MOVING = 0.6  # the share of the poses that a move takes
+_PIECES = 6  # a piece is split if it is longer than one of so many
+_JITTER = 0.002, 0.15  # the least and the most, as shares of the length of what is moved
+_PUSH = 0.2  # the share of its length that a motion would give for dividing the risk of one piece by e
+_NO_RISK = 1e-4
+
+
+def improve(
+    task: Task, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int, random: np.random.Generator
+) -> list[Motion]:
+    """Each motion with its own target, which has a risk per hidden cost."""
+    if not motions:
+        return []
+    band = _Band(task, motions, np.array(targets), random)
+    band.thin()
+    for _ in range(rounds):
+        band.split()
+        for _ in range(_MOVES):
+            if task.has_time():
+                band.move()
+        band.thin()
+    return band.motions()
+
+
+class _Band:
+    """A row per pose of every motion. Its `risks` are proved for the piece from there on, and at least the target's."""
+
+    def __init__(self, task: Task, motions: Sequence[Motion], targets: Floats, random: np.random.Generator) -> None:
+        self._task, self._random, self._targets = task, random, targets
+        self._prices = _PUSH * np.array([motion.length for motion in motions])
+        self.poses = np.vstack([motion.poses for motion in motions])
+        self.owners = np.repeat(np.arange(len(motions)), [len(motion.poses) for motion in motions])
+        risks = np.vstack([each for motion in motions for each in (motion.risks, 0 * targets[0])])
+        self.risks = np.maximum(risks, targets[self.owners])
+
+    def motions(self) -> list[Motion]:
+        cuts = np.flatnonzero(np.diff(self.owners)) + 1
+        return self._task.evaluated(np.split(self.poses, cuts), [own[:-1] for own in np.split(self.risks, cuts)])
+
+    def thin(self) -> None:
+        """Drop every pose that is not needed."""
+        idle, turn = 0, 0
+        while idle < 2 and self._task.has_time():
+            place = np.arange(len(self.poses)) - np.searchsorted(self.owners, self.owners)
+            rows, turn = np.flatnonzero(self._inner() & (place % 2 == turn)), 1 - turn
+            excess = self._excess(rows - 1, self.risks[rows - 1]) + self._excess(rows, self.risks[rows])
+            risks, possible = self._check(rows, self.poses[rows - 1], self.poses[rows + 1], excess > 0)
+            is_safe = (risks <= np.maximum(self.risks[rows - 1], self.risks[rows])).all(axis=1)
+            rows, risks = rows[possible & is_safe], risks[possible & is_safe]
+            self.risks[rows - 1], idle = risks, 0 if len(rows) else idle + 1
+            self.poses, self.owners, self.risks = (
+                np.delete(each, rows, axis=0) for each in (self.poses, self.owners, self.risks)
+            )
+
+    def split(self) -> None:
+        """Put a pose into each long piece, so that it can bend."""
+        rows = np.flatnonzero(np.diff(self.owners) == 0)
+        lengths, is_over = self._lengths(self.poses, rows), self._excess(rows, self.risks[rows]) > 0
+        whole, count = (np.bincount(self.owners[rows], each)[self.owners[rows]] for each in (lengths, None))
+        is_long = (lengths * _PIECES > whole) | (is_over & (count < 2 * _PIECES))
+        rows, is_over = (each[is_long & ((count > 1) | is_over)] for each in (rows, is_over))
+        starts, ends = self.poses[rows], self.poses[rows + 1]
+        middles = starts + (ends - starts) * self._random.uniform(0.2, 0.8, (len(rows), 1))
+        both = np.vstack([starts, middles]), np.vstack([middles, ends])
+        risks, possible = self._check(np.tile(rows, 2), *both, np.tile(is_over, 2))
+        kept = possible.reshape(2, -1).all(axis=0)
+        first, second = (half[kept] for half in np.split(risks, 2))
+        rows, self.risks[rows[kept]] = rows[kept], first
+        self.poses = np.insert(self.poses, rows + 1, middles[kept], axis=0)
+        self.risks = np.insert(self.risks, rows + 1, second, axis=0)
+        self.owners = np.insert(self.owners, rows + 1, self.owners[rows])
+
+    def move(self) -> None:
+        """Try another place for some stretches. A stretch is a run of poses between two that stay."""
+        moving = self._inner() & (self._random.random(len(self.poses)) < _MOVING)
+        rows = np.flatnonzero(moving[:-1] | moving[1:])  # of the pieces that change
+        if not len(rows):
+            return
+        firsts, stretch = np.flatnonzero(~moving[rows]), np.cumsum(~moving[rows]) - 1
+        lengths = self._lengths(self.poses, rows)
+        candidates = self._candidates(rows, firsts, stretch, lengths)
+        gains = np.add.reduceat(lengths - self._lengths(candidates, rows), firsts, axis=1)
+        excess = np.add.reduceat(self._excess(rows, self.risks[rows]), firsts)
+        is_hopeful = gains + excess > 0
+        chosen, poses = is_hopeful.argmax(axis=0), self.poses.copy()
+        poses[rows] = candidates[chosen[stretch], rows]
+
+        tried = is_hopeful.any(axis=0)[stretch]
+        risks, possible = self.risks[rows], np.zeros(len(rows), bool)
+        own = rows[tried]
+        risks[tried], possible[tried] = self._check(own, poses[own], poses[own + 1], (excess > 0)[stretch[tried]])
+        gain = gains[chosen, np.arange(len(firsts))] + excess - np.add.reduceat(self._excess(rows, risks), firsts)
+        kept = (np.logical_and.reduceat(possible, firsts) & (gain > 0))[stretch]
+        self.poses[rows[kept]], self.risks[rows[kept]] = poses[rows[kept]], risks[kept]
+
+    def _candidates(self, rows: Words, firsts: Words, stretch: Words, lengths: Floats) -> Floats:
+        """All the poses, several times. Some joints of each stretch go towards the straight line, and all jitter."""
+        random, poses = self._random, self.poses
+        spans, before = np.add.reduceat(lengths, firsts) + 1e-300, np.cumsum(lengths) - lengths
+        shares = ((before - before[firsts][stretch]) / spans[stretch])[:, None]
+        starts, ends = poses[rows[firsts]][stretch], poses[rows[np.append(firsts[1:], len(rows)) - 1] + 1][stretch]
+        shape = _CANDIDATES, len(firsts), poses.shape[1]
+        jitter = np.exp(random.uniform(*np.log(_JITTER), (*shape[:2], 1))) * spans[:, None] / np.sqrt(shape[2])
+        pull = (random.random(shape) < random.uniform(0.2, 1.2, (*shape[:2], 1))) * random.random((*shape[:2], 1)) ** 3
+        noise = random.normal(size=shape)[:, stretch] + 0.5 * random.normal(size=(shape[0], len(rows), shape[2]))
+        steps = pull[:, stretch] * (starts + shares * (ends - starts) - poses[rows]) + jitter[:, stretch] * noise
+        candidates = np.tile(poses, (_CANDIDATES, 1, 1))
+        candidates[:, rows] = np.clip(poses[rows] + steps, *self._task.limits)
+        candidates[:, rows[firsts]] = poses[rows[firsts]]
+        return candidates
+
+    def _inner(self) -> Flags:
+        is_same = np.diff(self.owners, prepend=-1, append=-1) == 0
+        inner: Flags = is_same[:-1] & is_same[1:]
+        return inner
+
+    def _lengths(self, poses: Floats, rows: Words) -> Floats:
+        starts, ends = (poses[..., each, :].reshape(-1, poses.shape[-1]) for each in (rows, rows + 1))
+        return np.reshape(self._task.robot.distance(starts, ends), (*poses.shape[:-2], len(rows)))
+
+    def _excess(self, rows: Words, risks: Floats) -> Floats:
+        """The length that it is worth to bring these risks down to their target."""
+        owners = self.owners[rows]
+        excess: Floats = self._prices[owners] * np.log((risks + _NO_RISK) / (self._targets[owners] + _NO_RISK)).sum(1)
+        return excess
+
+    def _check(self, rows: Words, starts: Floats, ends: Floats, is_over: Flags) -> tuple[Floats, Flags]:
+        """The risks of new pieces, and whether each may be taken. Unless it `is_over`, it must meet its target."""
+        task, risks, possible = self._task, self._targets[self.owners[rows]], np.empty(len(rows), bool)
+        possible[~is_over] = task.keeps(starts[~is_over], ends[~is_over], risks[~is_over])
+        if is_over.any():
+            found, possible[is_over] = task.along(task.checker, starts[is_over], ends[is_over], risks[is_over])
+            risks[is_over] = np.maximum(risks[is_over], np.where(possible[is_over, None], found, 0))
+        return risks, possible

@@ -1,0 +1,116 @@
+"""One query, as all steps of refining see it, and the motions that they pass to each other."""
+
+import math
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from objagg_cli.arrays import Flags, Floats
+from objagg_cli.planning import parallel
+from objagg_cli.planning.roadmap import GrowingRoadmap
+from objagg_cli.planning.robot import Checker, Motions
+from objagg_cli.scene.obstacle import Obstacle
+from objagg_cli.scene.scene import risky
+
+__all__: list[str] = []
+
+T = TypeVar("T")
+
+
+class Motion(NamedTuple):
+    poses: Floats
+    risks: Floats  # a row for each straight piece
+    lengths: Floats
+    hits: tuple[str, ...] = ()  # the obstacles that it touches at their mean positions
+
+    @property
+    def length(self) -> float:
+        return float(self.lengths.sum())
+
+    @property
+    def worst(self) -> Floats:
+        worst: Floats = self.risks.max(axis=0)
+        return worst
+
+
+class Task:
+    """`checker` has each obstacle twice: as it is, and as a wall at its mean position, unless an end touches that."""
+
+    def __init__(self, roadmap: GrowingRoadmap, start: Floats, goal: Floats, limits: Floats, deadline: float) -> None:
+        self.robot, self.start, self.goal, self.limits, self.deadline = roadmap.robot, start, goal, limits, deadline
+        self._scene, self._shadows, self.plain = list(roadmap.scene), roadmap.shadows, roadmap.checker
+        self._means = [obstacle._changed(std=None, wall=True) for obstacle in risky(self._scene)]
+        self._among_means, self._among_each = self._among(self._means), dict[Obstacle, Checker]()
+        ends = np.array([start, goal])
+        self.floor = self.plain.along(ends, ends).risks.max(axis=0)  # the risks that the ends bear anyway
+        self.hit_by_ends = self.hits([np.array([start, start]), np.array([goal, goal])])
+        self.avoided = [mean for mean in self._means if not any(mean.name in names for names in self.hit_by_ends)]
+        self.checker = self.robot._among([*self._scene, *self.avoided], self._shadows)
+        self.is_late = False
+
+    def has_time(self) -> bool:
+        self.is_late |= perf_counter() >= self.deadline
+        return not self.is_late
+
+    def keeps(self, starts: Floats, ends: Floats, most: Floats) -> Flags:
+        found = self._shared(len(starts), lambda part: self.checker.keeps(starts[part], ends[part], most[part]))
+        return np.concatenate([np.zeros(0, bool), *found])
+
+    def along(self, checker: Checker, starts: Floats, ends: Floats, least: Floats | None = None) -> tuple[Floats, Flags]:
+        risks, possible = np.empty((len(starts), len(checker.names))), np.empty(len(starts), bool)
+
+        def evaluate(part: slice) -> None:
+            found: Motions = checker.along(starts[part], ends[part], None if least is None else least[part])
+            risks[part], possible[part] = found.risks, found.possible
+
+        self._shared(len(starts), evaluate)
+        return risks, possible
+
+    def evaluated(self, courses: Sequence[Floats], proved: Sequence[Floats] | None = None) -> list[Motion]:
+        """The possible ones of these rows of poses, with their risks. `proved` are bounds that are known for them."""
+        starts, ends, pieces = self._pieces(courses)
+        risks, possible = self.along(self.plain, starts, ends)
+        lengths, motions = np.asarray(self.robot.distance(starts, ends), float), []
+        for i, (poses, own) in enumerate(zip(courses, pieces, strict=True)):
+            if proved is not None:  # a second look may fall within the checker's tolerance where the first did not
+                lower = np.minimum(np.where(possible[own, None], risks[own], 1), proved[i])
+                motions.append(Motion(poses, lower, lengths[own]))
+            elif possible[own].all():
+                motions.append(Motion(poses, risks[own], lengths[own]))
+        return motions if proved is not None and self.is_clear else self.marked(motions)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether no motion that `checker` finds possible has any hits."""
+        return self.checker is not self.plain and len(self.avoided) == len(self._means)
+
+    def marked(self, motions: Sequence[Motion]) -> list[Motion]:
+        hits = self.hits([motion.poses for motion in motions])
+        return [motion._replace(hits=names) for motion, names in zip(motions, hits, strict=True)]
+
+    def hits(self, courses: Sequence[Floats]) -> list[tuple[str, ...]]:
+        starts, ends, pieces = self._pieces(courses)
+        hit = np.flatnonzero(~self.along(self._among_means, starts, ends)[1])
+        touches = np.zeros((len(starts), len(self._means)), bool)
+        for column, mean in enumerate(self._means if len(hit) else ()):
+            self._among_each[mean] = self._among_each.get(mean) or self._among([mean])
+            touches[hit, column] = ~self.along(self._among_each[mean], starts[hit], ends[hit])[1]
+        return [tuple(self._means[i].name for i in np.flatnonzero(touches[own].any(axis=0))) for own in pieces]
+
+    def _among(self, walls: Sequence[Obstacle]) -> Checker:
+        return self.robot._among(walls, self._shadows, itself=False)
+
+    def _pieces(self, courses: Sequence[Floats]) -> tuple[Floats, Floats, list[Floats]]:
+        """The distinct straight pieces, and the numbers of each course's."""
+        width = len(self.start)
+        rows = np.vstack([np.zeros((0, 2 * width)), *(np.hstack([poses[:-1], poses[1:]]) for poses in courses)])
+        rows, numbers = np.unique(rows, axis=0, return_inverse=True)
+        pieces = np.split(numbers.ravel(), np.cumsum([len(poses) - 1 for poses in courses], dtype=int))[:-1]
+        return rows[:, :width].copy(), rows[:, width:].copy(), pieces
+
+    def _shared(self, count: int, work: Callable[[slice], T]) -> list[T]:
+        """Among the threads, unless it is too little to be worth it."""
+        size = max(math.ceil(count / parallel._threads()), self.plain.batch // 4, 1)
+        return parallel.in_parts(None, count, size, work)
