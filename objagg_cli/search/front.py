@@ -20,7 +20,7 @@ Paths: TypeAlias = tuple[Floats, Floats, list[Words]]  # of each: its solution c
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
+class Answer:
     """Paths from `start` to `goal`, none dominated by another, in the order of their first solution cost."""
 
     graph: Graph
@@ -139,3 +139,6 @@ def _follow_links(labels: Words, ends: Words, stops: Words, arcs: Words) -> int:
             link = labels[link >> ARC_BITS, -1]
         stops[i] = count
     return count
+
+
+Front = Answer  # its released name

@@ -11,7 +11,7 @@ import numpy as np
 
 from objagg_cli.arrays import Floats, Indices
 from objagg_cli.search import solvers, watch
-from objagg_cli.search.front import Front, Status, undominated
+from objagg_cli.search.front import Answer, Status, undominated
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings
@@ -48,15 +48,21 @@ class Stops:
             costs=np.vstack([graph.costs, costs]),
         )
 
+    def ends(self, start: int, goal: Goal, kind: type[CostModel]) -> tuple[int, Goal]:
+        """A query's, on the split graph. A free end must not be an entry, or its vertex's costs would be saved."""
+        is_free = goal is None and kind.has_free_end
+        return int(self.entries[start]), tuple(range(len(self.graph.ids))) if is_free else goal
 
-def answer(model: CostModel, start: int, goal: Goal, settings: Settings, stops: Stops | None = None) -> Front:
+    def plain(self, found: Answer, start: int) -> Answer:
+        """An answer on the split graph, in the terms of `graph`."""
+        edges = [path[path < len(self.graph.source)] for path in found.edges]
+        return replace(found, graph=self.graph, start=start, edges=edges)
+
+
+def answer(model: CostModel, start: int, goal: Goal, settings: Settings, stops: Stops | None = None) -> Answer:
     """As `solvers.answer`. A front to several goals has no `goal`. With `stops`, the model has the split graph."""
     if stops:
-        # A free end must not be an entry, or its vertex's costs would be saved.
-        ends = tuple(range(len(stops.graph.ids))) if goal is None and model.has_free_end else goal
-        found = answer(model, int(stops.entries[start]), ends, settings)
-        edges = [path[path < len(stops.graph.source)] for path in found.edges]
-        return replace(found, graph=stops.graph, start=start, edges=edges)
+        return stops.plain(answer(model, *stops.ends(start, goal, type(model)), settings), start)
     if not isinstance(goal, tuple):
         return solvers.answer(model, start, goal, settings)
     began = perf_counter()
@@ -65,7 +71,7 @@ def answer(model: CostModel, start: int, goal: Goal, settings: Settings, stops: 
     return replace(found, graph=model.graph, goal=None, search_s=perf_counter() - began)
 
 
-def _through_one_end(model: CostModel, start: int, goals: Collection[int], settings: Settings) -> Front:
+def _through_one_end(model: CostModel, start: int, goals: Collection[int], settings: Settings) -> Answer:
     """One search, to one more vertex that a free edge leads to from each goal."""
     graph, end, began = model.graph, len(model.graph.ids), perf_counter()
     solvers._check(model, end, settings)
@@ -85,9 +91,9 @@ def _through_one_end(model: CostModel, start: int, goals: Collection[int], setti
     return replace(found, edges=[path[:-1] for path in found.edges])
 
 
-def _goal_by_goal(model: CostModel, start: int, goals: Collection[int], settings: Settings) -> Front:
+def _goal_by_goal(model: CostModel, start: int, goals: Collection[int], settings: Settings) -> Answer:
     """For a model that a free edge could disturb. What no goal's front dominates is on the front to any of them."""
-    deadline, fronts = perf_counter() + (settings.timeout or math.inf), list[Front]()
+    deadline, fronts = perf_counter() + (settings.timeout or math.inf), list[Answer]()
     for goal in goals:
         if fronts and perf_counter() >= deadline:
             break

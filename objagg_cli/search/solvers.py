@@ -14,7 +14,7 @@ import numpy as np
 from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.search import watch
-from objagg_cli.search.front import Front, Status, undominated
+from objagg_cli.search.front import Answer, Status, undominated
 from objagg_cli.search.horizon import HORIZON
 from objagg_cli.search.loop.algorithms import ALGORITHMS, start_search
 from objagg_cli.search.loop.engine import Search
@@ -94,7 +94,7 @@ def _find(name: str, model: CostModel) -> Solver:
     return SOLVERS.get(name) or partial(_baseline, letters=name.removeprefix("baseline-"))
 
 
-def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -> Front:
+def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -> Answer:
     """The front from vertex `start` to vertex `goal`. Call `warm_up` first, or the first time includes compiling."""
     _check(model, goal, settings)
     if settings.coordinates is not None and settings.solver != "objagg-plus":
@@ -107,7 +107,7 @@ def answer(model: CostModel, start: int, goal: int | None, settings: Settings) -
             return _no_paths(model, start, goal, settings, began, _status(limit))
 
 
-def _nearest_first(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Front:
+def _nearest_first(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Answer:
     # The paper's count of the edges that a search reads is that of a search of the whole graph.
     is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
     if is_whole or goal is None:
@@ -130,7 +130,7 @@ def _nearest_first(model: CostModel, start: int, goal: int | None, settings: Set
     return replace(found, expanded=found.expanded + expanded, generated=found.generated + generated)
 
 
-def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, began: float) -> Front:
+def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, began: float) -> Answer:
     if (inside := model.corridor(int(start), int(goal))) is None:
         return _answer(model, start, goal, settings, began)
     part, rows = model.graph.among(inside)
@@ -139,7 +139,7 @@ def _in_corridor(model: CostModel, start: int, goal: int, settings: Settings, be
     return replace(found, graph=model.graph, start=start, goal=goal, edges=edges, search_s=perf_counter() - began)
 
 
-def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Front:
+def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, began: float) -> Answer:
     query = _query(model, start, goal, settings, began)
     if settings.min_coverage is not None:
         with watch.given_back():
@@ -150,7 +150,7 @@ def _answer(model: CostModel, start: int, goal: int | None, settings: Settings, 
 
 def _front(
     search: Search | Race, status: Status, start: int, goal: int | None, settings: Settings, began: float
-) -> Front:
+) -> Answer:
     model, query = search.model, search.query
     if status != "solved":
         search._abandon()
@@ -164,7 +164,7 @@ def _front(
     only_shortest = settings.max_length is None and settings.has_quality
     wanted = slice(1) if query.first_only else slice(-1, None) if only_shortest else slice(None)
     seconds, ended = perf_counter() - began, thread_time()
-    return Front(
+    return Answer(
         graph=model.graph,
         start=start,
         goal=goal,
@@ -187,11 +187,11 @@ def _front(
     )
 
 
-def _no_paths(model: CostModel, start: int, goal: int | None, settings: Settings, began: float, why: Status) -> Front:
+def _no_paths(model: CostModel, start: int, goal: int | None, settings: Settings, began: float, why: Status) -> Answer:
     """The answer to a query that reached a limit before its search could begin."""
     hidden, costs = model.decode(np.zeros((0, len(model.masks)), np.int64))
     read = np.zeros(len(model.graph.source), bool) if settings.touched else None
-    return Front(
+    return Answer(
         *(model.graph, start, goal, settings.solver, settings.eps, why, perf_counter() - began, 0, 0, 0),
         *(costs, hidden, [], settings.algorithm, read),
         charged=read,
@@ -262,7 +262,7 @@ def solve(
     coordinates: Floats | None = None,
     touched: bool = False,
     min_coverage: float | None = None,
-) -> Front:
+) -> Answer:
     """`answer`, with the `Settings` as arguments."""
     settings = Settings(
         solver=solver,

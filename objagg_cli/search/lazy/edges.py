@@ -36,7 +36,7 @@ def check_model(kind: type[CostModel], subject: str) -> None:
         )
 
 
-class Edges:
+class LazyEdges:
     """A graph with optimistic costs, which true ones replace.
 
     Its rows are the `count` edges, then their reverses if it is `two_way`, then rows that need no evaluation.
@@ -113,9 +113,9 @@ class Edges:
             self._largest, self._price = len(edges), max((seconds - _CALL_S) / len(edges), self._least_price)
         self.spent += max(seconds - self._price * len(edges), 0.0)
 
-        possible, hoped = ~np.isinf(true).any(axis=1), self.graph.costs[edges]
-        differs = possible & (true != hoped).any(axis=1)
-        self._check(edges[differs], hoped[differs], true[differs])
+        possible, optimistic = ~np.isinf(true).any(axis=1), self.graph.costs[edges]
+        differs = possible & (true != optimistic).any(axis=1)
+        self._check(edges[differs], optimistic[differs], true[differs])
         self.views.change((edges[differs] + self._directions).ravel())  # first, in case Ctrl-C comes between the two
         self.graph.costs[edges[differs] + self._directions] = true[differs]
         self.known[edges + self._directions], self.possible[edges + self._directions] = True, possible
@@ -123,11 +123,14 @@ class Edges:
         worse: Words = edges[differs | ~possible]
         return worse
 
-    def _check(self, edges: Words, hoped: Floats, true: Floats) -> None:
+    def _check(self, edges: Words, optimistic: Floats, true: Floats) -> None:
         """That no true cost is better than its optimistic one, but for rounding."""
         signs = np.append(np.full(true.shape[1] - 1, -1 if best_cost(self.kind) else 1), 1)
-        if (better := signs * (hoped - true) > BUDGET_ROUNDING * hoped).any():
+        if (better := signs * (optimistic - true) > BUDGET_ROUNDING * optimistic).any():
             row, column = np.argwhere(better)[0].tolist()
-            way, values = "below" if signs[column] > 0 else "above", (true[row, column], hoped[row, column])
+            way, values = "below" if signs[column] > 0 else "above", (true[row, column], optimistic[row, column])
             problem = f"its true cost {float(values[0])!r} is {way} its optimistic cost {float(values[1])!r}"
             raise BadCost(int(edges[row]), column, problem)
+
+
+Edges = LazyEdges  # its released name

@@ -17,9 +17,9 @@ from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.search import goals, solvers, watch
 from objagg_cli.search.distances import distances_from
-from objagg_cli.search.front import Front, Paths, Status, joined
+from objagg_cli.search.front import Answer, Paths, Status, joined
 from objagg_cli.search.goals import Goal
-from objagg_cli.search.lazy.edges import Edges
+from objagg_cli.search.lazy.edges import LazyEdges
 from objagg_cli.search.lazy.views import View
 from objagg_cli.search.model import SUM_ROUNDING, CostModel
 from objagg_cli.search.query import DEFAULT_SOLVER, Settings
@@ -27,14 +27,14 @@ from objagg_cli.search.query import DEFAULT_SOLVER, Settings
 _LAST_SEARCH_S = 0.1  # after a limit, for the front of the evaluated edges
 
 
-def warm_up(edges: Edges, settings: Settings) -> None:
+def warm_up(edges: LazyEdges, settings: Settings) -> None:
     """As `solvers.warm_up`. It evaluates nothing."""
     solvers.warm_up(edges.views.whole(edges.possible).model, _searching(settings).solver, settings.algorithm)
 
 
 def answer(
-    edges: Edges, start: int, goal: Goal, settings: Settings, watcher: Callable[[], None] = lambda: None
-) -> Front:
+    edges: LazyEdges, start: int, goal: Goal, settings: Settings, watcher: Callable[[], None] = lambda: None
+) -> Answer:
     """The front of the true graph. Its `search_s` leaves out the time of evaluating, and the timeout does not.
 
     After a limit, it is the best that the evaluated edges allow. `watcher` is called after each search.
@@ -74,7 +74,9 @@ class _Limit(Exception):
 
 
 class _Rounds:
-    def __init__(self, edges: Edges, start: int, goal: Goal, settings: Settings, watcher: Callable[[], None]) -> None:
+    def __init__(
+        self, edges: LazyEdges, start: int, goal: Goal, settings: Settings, watcher: Callable[[], None]
+    ) -> None:
         self.edges, self.start, self.goal, self.settings, self._watcher = edges, start, goal, settings, watcher
         self.expanded = self.generated = self.peak_bytes = 0
         self._deadline = perf_counter() + (settings.timeout or math.inf)
@@ -84,7 +86,7 @@ class _Rounds:
         self._open = settings  # with budgets that leave those ends out
         self._model: CostModel
 
-    def run(self) -> Front:
+    def run(self) -> Answer:
         edges, is_first = self.edges, True
         while True:
             edges.settle_all_if_due(self._deadline)
@@ -95,19 +97,19 @@ class _Rounds:
             # A first search that takes half the time is stopped, and its rough paths are made real in the other half.
             seconds, worth = self._left() / (1 + is_first), edges.allowance(self._deadline)
             is_rough = is_first and seconds <= worth
-            hoped = self._round(lambda: edges.views.whole(edges.possible), min(seconds, worth), is_rough=is_rough)
-            if hoped.status == "timeout" and not is_rough:
+            optimistic = self._round(lambda: edges.views.whole(edges.possible), min(seconds, worth), is_rough=is_rough)
+            if optimistic.status == "timeout" and not is_rough:
                 continue
-            is_first, worse = False, self._settle(hoped)
+            is_first, worse = False, self._settle(optimistic)
             if not len(worse):
-                if hoped.status == "timeout":
+                if optimistic.status == "timeout":
                     continue
-                return self._whole(hoped)
-            real = self._mend(hoped, worse)
-            if real and hoped.status != "timeout" and (whole := self._confirm(hoped, real)):
+                return self._whole(optimistic)
+            real = self._mend(optimistic, worse)
+            if real and optimistic.status != "timeout" and (whole := self._confirm(optimistic, real)):
                 return whole
 
-    def _mend(self, front: Front, worse: Words) -> Front | None:
+    def _mend(self, front: Answer, worse: Words) -> Answer | None:
         """The true front of a part, which grows about each edge that turns out worse. None once that does not pay."""
         edges, graph, near = self.edges, self.edges.graph, self._near
         near[graph.target[np.concatenate(front.edges)]] = near[self.start] = True
@@ -124,13 +126,13 @@ class _Rounds:
             worse = self._settle(front)
         return front
 
-    def _confirm(self, hoped: Front, real: Front) -> Front | None:
-        """The answer, if real paths match all that was hoped for. Otherwise the ends that they match are set aside."""
+    def _confirm(self, optimistic: Answer, real: Answer) -> Answer | None:
+        """The answer, if real paths match all of the optimistic front. Otherwise the ends that they match are set aside."""
         rounding, model = np.array(self._model.rounding), self._model
-        twins = np.empty(len(hoped.costs), np.int64)
+        twins = np.empty(len(optimistic.costs), np.int64)
         with self._watched():
             for part in watch.slices(len(twins), len(real.costs)):
-                twins[part] = [_place(costs, real.costs, rounding) for costs in hoped.costs[part]]
+                twins[part] = [_place(costs, real.costs, rounding) for costs in optimistic.costs[part]]
         if (twins >= 0).all():
             return self._whole(_with(real, _rows(real, twins)))
         one_budget = (self.settings.max_risk is None) != (self.settings.max_length is None)
@@ -141,18 +143,18 @@ class _Rounds:
             max_length = math.inf if self._open.max_length is None else self._open.max_length
             self._open = replace(
                 self._open,
-                max_length=float(hoped.costs[first - 1, 1]) if first else max_length,
-                max_risk=float(hoped.costs[last + 1, 0]) if last + 1 < len(twins) else max_risk,
+                max_length=float(optimistic.costs[first - 1, 1]) if first else max_length,
+                max_risk=float(optimistic.costs[last + 1, 0]) if last + 1 < len(twins) else max_risk,
             )
         return None
 
-    def _whole(self, rest: Front) -> Front:
+    def _whole(self, rest: Answer) -> Answer:
         if not self._final:
             return rest
         paths = joined([*self._final, _rows(rest, np.arange(len(rest.edges)))], self._model.rounding)[0]
         return replace(_with(rest, paths), status="solved" if paths[2] else "unreachable")
 
-    def cut_short(self, status: Status) -> Front:
+    def cut_short(self, status: Status) -> Answer:
         edges = self.edges
         found = self._search(edges.views.part(np.flatnonzero(edges.real), self._ends), self.settings, _LAST_SEARCH_S)
         parts = [*self._final, (found.costs, found.hidden, found.edges)]
@@ -177,13 +179,13 @@ class _Rounds:
         except TimeoutError:
             raise _Limit("timeout") from None
 
-    def _settle(self, front: Front) -> Words:
+    def _settle(self, front: Answer) -> Words:
         worse = self.edges.settle(np.concatenate([np.zeros(0, np.int64), *front.edges]), self._deadline)
         if worse is None:
             raise _Limit("timeout")
         return worse
 
-    def _round(self, view: Callable[[], View], seconds: float, *, is_rough: bool = False) -> Front:
+    def _round(self, view: Callable[[], View], seconds: float, *, is_rough: bool = False) -> Answer:
         """A search of what is still open."""
         began = perf_counter()
         if began >= self._deadline:
@@ -197,7 +199,7 @@ class _Rounds:
             raise _Limit("memory")
         return front
 
-    def _search(self, view: View, settings: Settings, seconds: float) -> Front:
+    def _search(self, view: View, settings: Settings, seconds: float) -> Answer:
         """In the terms of the whole graph."""
         self._model, rows, vertices = view
         start, *ends = vertices[self._ends].tolist()
@@ -217,9 +219,9 @@ def _place(costs: Floats, among: Floats, rounding: Floats) -> int:
     return int(same[0]) if len(same) else -1
 
 
-def _rows(front: Front, places: Words) -> Paths:
+def _rows(front: Answer, places: Words) -> Paths:
     return front.costs[places], front.hidden[places], [front.edges[place] for place in places]
 
 
-def _with(front: Front, paths: Paths) -> Front:
+def _with(front: Answer, paths: Paths) -> Answer:
     return replace(front, costs=paths[0], hidden=paths[1], edges=paths[2])

@@ -5,16 +5,13 @@ from dataclasses import dataclass, field
 from threading import Lock
 from time import perf_counter
 
-from objagg_cli.search.front import Front
+from objagg_cli.search.front import Answer
 from objagg_cli.search.jit import instead_of_compiling
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.models.risk.groups import GroupedRiskModel
-from objagg_cli.search.models.risk.model import RiskModel
-from objagg_cli.search.models.roads.model import RoadsModel
-from objagg_cli.search.models.sum.model import SumModel
 from objagg_cli.search.plain.kernels import Interpreter, TooSlow
 
-_MODELS = RiskModel, GroupedRiskModel, SumModel, RoadsModel  # whose twins are tested against the compiled code
+# The modules of the models whose twins are tested against the compiled code. A user's subclass is in none of them.
+_MODELS = [f"objagg_cli.search.models.{name}" for name in ("risk.model", "risk.groups", "sum.model", "roads.model")]
 _MOST_EDGES = 1000
 
 
@@ -26,14 +23,14 @@ class Allowance:
     _interpreter: Interpreter = field(default_factory=Interpreter)
     _turn: Lock = field(default_factory=Lock, repr=False, compare=False)  # threads share the seconds
 
-    def attempt(self, model: CostModel, search: Callable[[], Front]) -> Front | None:
+    def attempt(self, model: CostModel, search: Callable[[], Answer]) -> Answer | None:
         """The finished front that `search` gives without compiling anything, or None."""
-        if type(model) not in _MODELS or len(model.graph.source) > _MOST_EDGES:
+        if type(model).__module__ not in _MODELS or len(model.graph.source) > _MOST_EDGES:
             return None
         with self._turn:
             return self._spend(search) if self.seconds > 0 else None
 
-    def _spend(self, search: Callable[[], Front]) -> Front | None:
+    def _spend(self, search: Callable[[], Answer]) -> Answer | None:
         self._interpreter.deadline = deadline = perf_counter() + self.seconds
         try:
             with instead_of_compiling(self._interpreter):
