@@ -1,7 +1,6 @@
 """Multi-objective path search with objective aggregation.
 
-The library is `solve`, `prepare`, `grid` and `Model`: see docs/library.md. They load on first use, which keeps the
-command line quick.
+docs/reference.md lists the public names. They load on first use, which keeps the command line quick.
 """
 
 from importlib import import_module
@@ -12,18 +11,49 @@ from objagg_cli import moved
 if TYPE_CHECKING:
     from objagg_cli.errors import InputError
     from objagg_cli.library import Front, Prepared, grid, prepare, solve
+    from objagg_cli.library.motions import MotionFront
+    from objagg_cli.library.planner import Planner
+    from objagg_cli.planning.own_robot import Robot
+    from objagg_cli.scene.obstacle import Obstacle
+    from objagg_cli.scene.scene import Scene
     from objagg_cli.search.graph import Graph
     from objagg_cli.search.model import CostModel
     from objagg_cli.search.models.user.definition import Model
+    from objagg_cli.worlds.point.robot import PointRobot
+    from objagg_cli.worlds.urdf.planned import UrdfRobot
 
 __version__ = "0.1.0"
-__all__ = ["CostModel", "Front", "Graph", "InputError", "Model", "Prepared", "grid", "prepare", "solve"]
+__all__ = [
+    "CostModel",
+    "Front",
+    "Graph",
+    "InputError",
+    "Model",
+    "MotionFront",
+    "Obstacle",
+    "Planner",
+    "PointRobot",
+    "Prepared",
+    "Robot",
+    "Scene",
+    "UrdfRobot",
+    "grid",
+    "prepare",
+    "solve",
+]
 
 _HOMES = {
     "InputError": "errors",
     "Graph": "search.graph",
     "CostModel": "search.model",
     "Model": "search.models.user.definition",
+    "MotionFront": "library.motions",
+    "Planner": "library.planner",
+    "Robot": "planning.own_robot",
+    "Obstacle": "scene.obstacle",
+    "Scene": "scene.scene",
+    "PointRobot": "worlds.point.robot",
+    "UrdfRobot": "worlds.urdf.planned",
 }
 moved.install()
 

@@ -18,6 +18,7 @@ HOMES = {  # per module, the modules in which its names now are
     "commands.terminal": "cli.commands.terminal",
     "experiment.cluster": "experiment.workers.cluster",
     "experiment.job": "experiment.workers.job",
+    "experiment.lazy.planner": "experiment.lazy.roadmaps",
     "experiment.workers": "experiment.workers.local",
     "formats.chains": "formats.maps.chains",
     "formats.clouds": "formats.clouds.read",
@@ -121,6 +122,7 @@ HOMES = {  # per module, the modules in which its names now are
     "worlds.world": "roadmap",
 }
 RENAMED = {
+    "experiment.lazy.planner": {"Planner": "WholeRoadmap", "LazyPlanner": "DraftRoadmap"},
     "worlds.planning.bound": {"Ladder": "ShadowLevels"},
     "formats.shapes": {"Shapes": "Courses"},
     "worlds.shadows": {"Shapes": "Geometries"},

@@ -37,10 +37,14 @@ def plan(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Store the plan in DIR/<name>_plan, for verify and report.")
     ] = None,
+    no_refine: Annotated[
+        bool,
+        Option("--no-refine", help="Return the exact front of the roadmap as it was sampled, and no better motions."),
+    ] = False,
 ) -> None:
-    """Go from a robot's scene to its front, evaluating only the edges that it needs."""
-    from objagg_cli.cli.commands.plan import Wishes, plan_config
+    """Go from a robot's scene to the motions with the best trade-offs between risk and length."""
+    from objagg_cli.cli.commands.plan import PlanOptions, plan_config
 
     limits = {key: value for key, value in {"timeout": timeout, "memory": memory}.items() if value is not None}
-    wishes = Wishes(eps, max_risk, max_length, jobs, fewest_edges, as_json, csv, out)
-    plan_config(config, assignments or [], limits, wishes)
+    options = PlanOptions(eps, max_risk, max_length, jobs, fewest_edges, as_json, csv, out, not no_refine)
+    plan_config(config, assignments or [], limits, options)

@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from objagg_cli.arrays import Flags, Floats, Words
 from objagg_cli.planning import parallel
 from objagg_cli.search.distances import shortest_path
+from objagg_cli.search.entry import Searcher
 from objagg_cli.search.front import Answer
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.entry import Searcher
 from objagg_cli.search.lazy.edges import LazyEdges
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings

@@ -141,10 +141,10 @@ class _Refining:
         self, planner: RoadmapPlanner, ends: Ends, settings: Settings, watcher: Callable[[Plan], None] | None
     ) -> None:
         self._planner, self._ends, self._settings, self._watcher = planner, ends, settings, watcher
-        self._choice, self._began = Choice(planner.roadmap, planner.kind, settings), perf_counter()
+        self._choice = Choice(planner.roadmap, planner.kind, settings)
         self._searched: list[Answer] = []
         self._shown: list[int] = []
-        self._refiner = self._towards(ends.goals[0], self._began + (settings.timeout or math.inf))
+        self._refiner = self._towards(ends.goals[0], perf_counter() + (settings.timeout or math.inf))
 
     def _towards(self, goal: Floats, deadline: float) -> Refiner:
         roadmap, start, limits = self._planner.roadmap, self._ends.start, self._ends.limits
@@ -196,9 +196,8 @@ class _Refining:
         if self._watcher:
             motions = self._choice.answer(self._refiner.given, self._refiner.found)
             if motions and self._shown != list(map(id, motions)):
-                self._shown, began = list(map(id, motions)), perf_counter()
+                self._shown = list(map(id, motions))
                 self._watcher(self._plan(is_final=False))
-                self._began += perf_counter() - began
 
     def _plan(self, *, is_final: bool) -> Plan:
         """Its graph has only its own motions. A pose off the roadmap gets an id after those of the roadmap."""
@@ -225,9 +224,11 @@ class _Refining:
         limits += ["timeout"] * (task.is_late or not is_final)
         status: Status = limits[0] if limits else "solved" if motions else "unreachable"
         costs, straight = choice.costs(motions), task.robot.distance(task.start[None], task.goal[None])[0]
+        efforts = [*self._searched, *refiner.searched]
+        seconds = sum(found.search_s for found in self._searched) + refiner.search_s
         answer = Answer(
-            *(graph, 0, numbers[task.goal.tobytes()], LAZY, self._settings.eps, status, perf_counter() - self._began),
-            *(sum(getattr(found, name) for found in self._searched) for name in ("expanded", "generated")),
+            *(graph, 0, numbers[task.goal.tobytes()], LAZY, self._settings.eps, status, seconds),
+            *(sum(getattr(found, name) for found in efforts) for name in ("expanded", "generated")),
             max((found.search_bytes for found in self._searched), default=0),
             *(costs, choice.hidden(motions), edges, self._settings.algorithm),
             gaps=np.maximum(1 - straight / np.maximum(costs[:, -1], 1e-300), 0) if limits else None,

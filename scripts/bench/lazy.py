@@ -11,8 +11,8 @@ from bench.common import MEMORY, ROOT, Inputs, header, row, times, typical
 from objagg_cli.arrays import Floats
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config, read_configs
-from objagg_cli.experiment.lazy.planner import Planner, planner_for
 from objagg_cli.experiment.lazy.race import Entry
+from objagg_cli.experiment.lazy.roadmaps import WholeRoadmap, planner_for
 from objagg_cli.experiment.machine import cores
 from objagg_cli.planning.parallel import building
 from objagg_cli.search.query import Settings
@@ -24,14 +24,14 @@ _CASES = [("crisp", []), ("arm", []), ("point12", []), ("point12", ["queries.cou
 
 class _Outcome(NamedTuple):
     seconds: float
-    planner: Planner
+    planner: WholeRoadmap
     fronts: list[Floats]
 
 
 def _from_config(config: Config, *, is_lazy: bool) -> _Outcome:
     began = perf_counter()
     with building(cores(), lambda *_: None):
-        planner = planner_for(config) if is_lazy else Planner(config)
+        planner = planner_for(config) if is_lazy else WholeRoadmap(config)
         planner.warm_up(_SETTINGS)
         fronts = [planner.answer(*query, _SETTINGS)[0].costs for query in planner.roadmap.queries]
     return _Outcome(perf_counter() - began, planner, fronts)

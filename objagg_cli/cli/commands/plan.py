@@ -10,22 +10,24 @@ from time import perf_counter
 from typing import Any
 
 from objagg_cli.cli.commands.front_table import print_front
+from objagg_cli.cli.commands.motion_table import print_motions
 from objagg_cli.cli.commands.solve_request import eps_of
 from objagg_cli.cli.commands.terminal import announcing_compilation, messages, showing_builds
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config, read_configs
 from objagg_cli.experiment.lazy import saving
-from objagg_cli.experiment.lazy.planner import planner_for, why_eager
-from objagg_cli.experiment.machine import memory_share
+from objagg_cli.experiment.lazy.roadmaps import why_eager
+from objagg_cli.experiment.machine import cores, memory_share
 from objagg_cli.experiment.store import Record, Store
 from objagg_cli.formats.table import inert
+from objagg_cli.library.planner import Planner, _defaults_of, _settings
+from objagg_cli.search.entry import as_flag
 from objagg_cli.search.query import Settings
-from objagg_cli.search.solvers import check_options
 from objagg_cli.units import duration
 
 
 @dataclass(frozen=True)
-class Wishes:
+class PlanOptions:
     eps: str | None  # as typed
     max_risk: float | None
     max_length: float | None
@@ -34,23 +36,19 @@ class Wishes:
     as_json: bool
     csv: Path | None
     out: Path | None
+    refine: bool = False
 
     def settings(self, config: Config) -> Settings:
-        given = config.settings
-        eps, named = (min(given.eps), ()) if self.eps is None else eps_of(self.eps, "")
-        check_options(lambda name: f"--{name.replace('_', '-')}", eps, None, self.max_risk, self.max_length)
-        return Settings(
-            algorithm=given.algorithms[0],
-            eps=eps,
-            eps_on=named or given.eps_on,
-            max_risk=self.max_risk,
-            max_length=self.max_length,
-            timeout=given.timeout,
-            memory=given.memory or memory_share(1),
-        )
+        eps, named = (None, ()) if self.eps is None else eps_of(self.eps, "")
+        budgets = {"max_risk": self.max_risk, "max_length": self.max_length}
+        given = {"eps": eps, "eps_on": named or None, "memory": config.settings.memory or memory_share(1), **budgets}
+        return _settings(as_flag, _defaults_of(config), given)
 
 
-def plan_config(path: Path, assignments: Sequence[str], limits: Mapping[str, object], wishes: Wishes) -> None:
+Wishes = PlanOptions  # its released name
+
+
+def plan_config(path: Path, assignments: Sequence[str], limits: Mapping[str, object], wishes: PlanOptions) -> None:
     """Everything is checked before the geometry, whose work a late refusal would waste."""
     configs = read_configs(path, assignments, limits)
     settings = [wishes.settings(config) for config in configs]
@@ -63,37 +61,45 @@ def plan_config(path: Path, assignments: Sequence[str], limits: Mapping[str, obj
         messages.print(f"Next: objagg verify {shlex.quote(str(wishes.out))}", style="bold")
 
 
-def _plan(config: Config, settings: Settings, store: Store | None, wishes: Wishes) -> None:
+def _plan(config: Config, settings: Settings, store: Store | None, options: PlanOptions) -> None:
     if reason := why_eager(config):
-        messages.print(f"{config.folder}: every edge is evaluated first, since {reason}.")
-    began = perf_counter()
-    with showing_builds(wishes.jobs):
-        planner = planner_for(config, fewest_edges=wishes.fewest_edges)
-    roadmap, build_s = planner.roadmap, perf_counter() - began
-    vertices, objectives = len(roadmap.graph.ids), planner.kind.name_objectives(roadmap.graph)
-    planner.kind.costs_named(objectives, settings.eps_on)
-    eps = f" ε is {settings.eps:g}." * (settings.eps > 0)
-    messages.print(f"{config.folder}: {vertices:,} vertices and {planner.total:,} edges in {duration(build_s)}.{eps}")
+        unrefined = " Nothing is refined." * (options.refine and config.has_draft)
+        messages.print(f"{config.folder}: every edge is evaluated first, since {reason}.{unrefined}")
+    began, jobs = perf_counter(), options.jobs or cores()
+    with showing_builds(jobs):
+        planner = Planner._of(config, jobs, fewest_edges=options.fewest_edges, may_refine=options.refine)
+    source, build_s = planner._source, perf_counter() - began
+    assert source
+    roadmap, objectives = source.roadmap, source.kind.name_objectives(source.roadmap.graph)
+    source.kind.costs_named(objectives, settings.eps_on)
+    size, eps = f"{len(roadmap.graph.ids):,} vertices and {source.total:,} edges", f" ε is {settings.eps:g}."
+    messages.print(f"{config.folder}: {size} in {duration(build_s)}.{eps * (settings.eps > 0)}")
     for note in roadmap.scene.notes:
         messages.print(note)
     with announcing_compilation():
-        planner.warm_up(settings)
-    records = []
-    for start, goal in roadmap.queries:
+        source.warm_up(settings)
+    records, refined = [], []
+    for start, goal in planner.queries:
         began = perf_counter()
-        with showing_builds(wishes.jobs):  # a bar would take over the standard output
-            front, record = planner.answer(start, goal, settings)
-        record |= {"plan_s": perf_counter() - began} | ({"swept": dict([config.swept])} if config.swept else {})
-        if wishes.as_json:
+        with showing_builds(jobs):  # a bar would take over the standard output
+            front = planner._plan(start, goal, settings, refine=options.refine)
+        record = front.record(edges=roadmap.shapes is not None) | {"plan_s": perf_counter() - began}
+        record |= {"swept": dict([config.swept])} if config.swept else {}
+        if options.as_json:
             print(json.dumps(record), flush=True)
-        else:
+        elif front.hits is None:
             print_front(front, record, objectives, (settings.max_risk, settings.max_length) != (None, None))
             messages.print(_effort(record))
-        if store or wishes.csv:
+        else:
+            print_motions(front, record["plan_s"])
+        for note in front.notes:
+            messages.print(note)
+        if store or options.csv:
             records.append(record)
-    if wishes.csv:
-        _write_csv(wishes.csv, records, objectives)
-    if store and (moved := saving.save(store, config, planner, settings, records, build_s)):
+            refined += [front] * (front.hits is not None)
+    if options.csv:
+        _write_csv(options.csv, records, objectives)
+    if store and (moved := saving.save(store, config, source, settings, records, build_s, refined)):
         messages.print(f"Moved the earlier plan to {moved}")
 
 
@@ -124,6 +130,9 @@ def _write_csv(path: Path, records: Sequence[Record], objectives: Sequence[str])
     ]
     header: list[Any] = ["start", "goal", "motion", *objectives, "step", "vertex"]
     header += [f"q{i + 1}" for i in range(len(rows[0]) - len(header) if rows else 0)]
+    if any("notes" in record for record in records):  # refined
+        hits = ["; ".join(point["hits"]) for record in records for point in record["front"] for _ in point["path"]]
+        header, rows = [*header, "hits"], [[*row, names] for row, names in zip(rows, hits, strict=True)]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([inert(x) if isinstance(x, str) else x for x in row] for row in [header, *rows])
     messages.print(f"Wrote {sum(len(record['front']) for record in records):,} motions to {path}")

@@ -1,1 +1,1 @@
-"""Lazy search on a config: for real in `objagg plan`, and on a stored roadmap as the solver `objagg-lazy`."""
+"""Lazy search on a config: its roadmap for `Planner`, and the solver `objagg-lazy` on a stored one."""

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.config import Config
-from objagg_cli.experiment.lazy.planner import Planner
+from objagg_cli.experiment.lazy.roadmaps import WholeRoadmap
 from objagg_cli.experiment.saving import new_manifest
 from objagg_cli.experiment.store import Record, Store
 from objagg_cli.search.query import Settings
@@ -29,15 +30,23 @@ def _renamed(config: Config, **more: object) -> Config:
 
 
 def save(
-    store: Store, config: Config, planner: Planner, settings: Settings, records: Sequence[Record], build_s: float
+    store: Store,
+    config: Config,
+    planner: WholeRoadmap,
+    settings: Settings,
+    records: Sequence[Record],
+    build_s: float,
+    refined: Sequence[Any] = (),
 ) -> Path | None:
-    """Returns where an earlier plan was moved to, if one was."""
+    """Returns where an earlier plan was moved to, if one was. `refined` are the fronts with motions off the roadmap."""
     eps_on = dict(settings.eps_on) if isinstance(settings.eps_on, dict) else list(settings.eps_on)
     config = _renamed(
         config, solvers=[planner.solver], algorithms=[settings.algorithm], eps=[settings.eps], eps_on=eps_on
     )
-    roadmap, budgets = planner.known(), {"risk": settings.max_risk, "length": settings.max_length}
+    roadmap, budgets = planner.known(refined), {"risk": settings.max_risk, "length": settings.max_length}
     notes = [f"A plan, for which {planner.evaluated:,} of {planner.total:,} edges were evaluated."]
+    notes += ["Its motions are refined, and the roadmap has their poses and edges too."] * bool(refined)
+    notes += dict.fromkeys(note for record in records for note in record.get("notes", ()))
     notes += [f"Its paths keep to a {name} of at most {most:g}." for name, most in budgets.items() if most is not None]
     roadmap = replace(roadmap, scene=roadmap.scene.model_copy(update={"notes": [*roadmap.scene.notes, *notes]}))
     manifest = new_manifest(config, planner.kind(roadmap.graph), build_s)

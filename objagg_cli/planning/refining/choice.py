@@ -73,7 +73,9 @@ class Choice:
         front = [motion for motion in front if not motion.hits] or front
         return front[:1] if self._settings.max_risk is None else front[-1:]
 
-    def notes(self, answer: Sequence[Motion], motions: Sequence[Motion], hit_by_ends: Sequence[Sequence[str]]) -> list[str]:
+    def notes(
+        self, answer: Sequence[Motion], motions: Sequence[Motion], hit_by_ends: Sequence[Sequence[str]]
+    ) -> list[str]:
         if motions and not answer:
             return [self._unmet(self.front(motions))]
         if not answer or not all(motion.hits for motion in answer):
@@ -81,7 +83,11 @@ class Choice:
             is_passed = len(answer) == 1 and self._settings.max_length is None and shortest < answer[0].length
             words = f"A motion of {shortest:.4g} keeps to the budget too, but hits an obstacle at its mean position."
             return [words] * (is_passed and self._settings.max_risk is not None)
-        causes = [f"the {end} touches {', '.join(names)}" for end, names in zip(("start", "goal"), hit_by_ends, strict=True) if names]
+        causes = [
+            f"the {end} touches {', '.join(names)}"
+            for end, names in zip(("start", "goal"), hit_by_ends, strict=True)
+            if names
+        ]
         within = " within the budget" * (self._budgets != (None, None))
         cause = " and ".join(causes) or f"the safest hits {', '.join(answer[0].hits)}"
         return [f"Every motion that was found{within} hits an obstacle at its mean position: {cause}."]

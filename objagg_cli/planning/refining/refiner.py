@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from objagg_cli.arrays import Floats
+from objagg_cli.planning.plane.front import TrueFront, true_front
 from objagg_cli.planning.refining.choice import Choice
 from objagg_cli.planning.refining.connect import connect
 from objagg_cli.planning.refining.improve import improve
@@ -32,6 +33,7 @@ class Refiner:
         self.task, self._choice, self._settings, self._random, self._watcher = task, choice, settings, random, watcher
         self.given, self.found, self._anything = list[Motion](), list[Motion](), np.ones(len(task.floor))
         self.is_true = False  # whether no motion at all is better than those that it has
+        self.searched, self.search_s = list[TrueFront](), 0.0  # in the plane
 
     def begin(self, earlier: Sequence[Floats]) -> None:
         """With the straight motion, and those of an earlier answer that are still possible."""
@@ -67,8 +69,6 @@ class Refiner:
 
     def in_the_plane(self) -> bool:
         """Find the true front, if the robot is a point and its scene is small enough."""
-        from objagg_cli.planning.plane.front import true_front
-
         task, settings = self.task, self._settings
         if not (planar := task.plain.planar):
             return False
@@ -79,9 +79,12 @@ class Refiner:
         groups = groups if len(self._choice.objectives) > 2 else {}
 
         def search(walls: Sequence[Floats], asked: Settings) -> bool:
-            asked = replace(asked, timeout=max(task.deadline - perf_counter(), 1e-9))
+            began = perf_counter()
+            asked = replace(asked, timeout=None if asked.timeout is None else max(task.deadline - began, 1e-9))
             found = true_front(planar[0], [*planar[1], *walls], task.limits, task.start, task.goal, groups, asked)
             if found:
+                self.searched.append(found)
+                self.search_s += perf_counter() - began
                 self.given += task.evaluated(found.motions)
                 task.is_late |= found.status in ("timeout", "memory")
             return found is not None

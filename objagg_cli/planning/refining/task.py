@@ -58,7 +58,9 @@ class Task:
         found = self._shared(len(starts), lambda part: self.checker.keeps(starts[part], ends[part], most[part]))
         return np.concatenate([np.zeros(0, bool), *found])
 
-    def along(self, checker: Checker, starts: Floats, ends: Floats, least: Floats | None = None) -> tuple[Floats, Flags]:
+    def along(
+        self, checker: Checker, starts: Floats, ends: Floats, least: Floats | None = None
+    ) -> tuple[Floats, Flags]:
         risks, possible = np.empty((len(starts), len(checker.names))), np.empty(len(starts), bool)
 
         def evaluate(part: slice) -> None:
