@@ -24,13 +24,10 @@ PARTS = {
     "bound": risk.bound,
     "lazy": lazy.lazy,
     "roads": roads.roads,
-    "drivable": roads.drivable,
     "apex": peers.apex,
     "algorithms": framework.algorithms,
     "inspection": inspection.inspection,
     "user": framework.user,
-    "geometry": framework.geometry,
-    "growth": overheads.growth,
 }
 
 

@@ -7,12 +7,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 from bench.common import ROOT, Inputs, header, row, seconds_of
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.experiment.store import Store
-from objagg_cli.formats.graphs import dimacs
 from objagg_cli.units import duration
 
 
@@ -47,26 +44,3 @@ def overheads(_: Inputs) -> None:
     row("first compilation of all three solvers", duration(cold - warm))
     row("starting `objagg run` and a worker", duration(warm))
     row(f"the runner, per run (of {many:,})", duration((long - warm) / (many - few)))
-
-
-def growth(_: Inputs) -> None:
-    header("Long sweeps on the roadmap of `tiny`", ["runs", "runner, beyond search", "resuming", "report"])
-    _beyond_search(1)  # so that the first row does not pay for compiling
-    for runs in (1000, 4000, 10_000):
-        with TemporaryDirectory() as out:
-            changes = [f"queries.count={runs // 10}", "solvers=[baseline, objagg]", "eps=[0, 0.01, 0.05, 0.1, 0.2]"]
-            command = ["run", ROOT / "configs/tiny.yaml", "--out", out, "--jobs", 1, *(f"--set={c}" for c in changes)]
-            whole = _command(*command)
-            searching = sum(record["search_s"] for record in Store(Path(out, "tiny")).records().values())
-            row(f"{runs:,}", *map(duration, [whole - searching, _command(*command), _command("report", out)]))
-
-    header("Reading DIMACS: 3 files of 750,000 arcs", ["costs", "per file"])
-    random = np.random.default_rng(1)
-    source, target = random.integers(1, 250_001, (2, 750_000), np.int32)
-    for name, costs in [
-        ("whole", random.integers(1, 10**5, len(source)).astype(float)),
-        ("17 digits", random.random(len(source))),
-    ]:
-        with TemporaryDirectory() as folder:
-            dimacs.write(path := Path(folder, "cost.gr"), source, target, costs, 250_000, "synthetic")
-            row(name, duration(median(seconds_of(lambda path=path: dimacs.read([path] * 3)) for _ in range(3)) / 3))  # type: ignore[misc]

@@ -34,7 +34,7 @@ _TIMEOUT_S = {12: 120, 4: 30}  # by the number of obstacles
 _APEX_TIMEOUT_S = 30
 _ADDRESS_SPACE = 16_000_000_000  # bytes; mohs fails under 4 GB on the largest grid
 _HUNGRY = (4608, 3817)  # the largest search that the C++ finishes
-_GRIDS = [(150, 2), (40, 3), (18, 4)]
+_GRIDS = [(150, 2), (18, 4)]  # for three costs T-MDA is quicker, and `pairs.triples` has that
 _MOHS = ["LTMOA", "LTMOAR", "LTMOAR1", "LTMOAR2", "LTMOABucket", "LTMOARBucket"]
 
 
@@ -118,9 +118,6 @@ def objagg(inputs: Inputs) -> None:
     row("`objagg-plus`, geometric mean of all", times(geometric_mean(c.seconds / t for c, _, t in runs.values())))
     row(
         "`objagg-plus`, in total", f"{times(cpp_total / plus_total)} ({cpp_total:.0f} s against {duration(plus_total)})"
-    )
-    row(
-        "`objagg-plus`, most of 1.5 × `objagg` + 2 ms", f"{max(t / (1.5 * p + 0.002) for _, p, t in runs.values()):.0%}"
     )
 
     header("Memory on {} → {}".format(*_HUNGRY), ["solver", "memory"])

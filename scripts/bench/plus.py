@@ -16,6 +16,7 @@ from bench.common import (
     row,
     time_of,
     timed,
+    times,
 )
 from objagg_cli.experiment.config import read_configs
 from objagg_cli.formats.lists import read_positions
@@ -72,13 +73,15 @@ def rules(inputs: Inputs) -> None:
         if min(obstacle["size"]) > 4  # the blocks, and not the walls
     ]
     workloads = [inputs.paper(), bundled("point12"), bundled("point12", *grown)]
+    with_all: dict[int, float] = {}
     for name, without in [("all", ()), *((f"no {rule}", (rule,)) for rule in _RULES), ("none", tuple(_RULES))]:
         cells = []
-        for workload in workloads:
+        for place, workload in enumerate(workloads):
             fronts = _answers(workload, 5, without=without)
             bound = "" if all(front.status == "solved" for front in fronts) else "> "
             labels, seconds = sum(front.expanded for front in fronts), sum(front.search_s for front in fronts)
-            cells += [_solved(fronts), f"{bound}{figure(labels / 1e6, 2)} M", bound + duration(seconds)]
+            slower = seconds / with_all.setdefault(place, seconds)
+            cells += [_solved(fronts), f"{bound}{figure(labels / 1e6, 2)} M", bound + times(slower)]
         row(name, *cells)
 
 

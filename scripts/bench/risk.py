@@ -8,14 +8,14 @@ from objagg_cli.units import duration
 
 
 def bound(_: Inputs) -> None:
-    names = ["config", "`shadows.risk`", "solved", "median", "worst", "total", "labels", "median paths"]
+    names = ["config", "`shadows.risk`", "median", "worst", "median paths"]
     header("`objagg-plus` at ε = 0, with each kind of risk", names)
     for name in ("point8", "point12"):
         for risk in ("paper", "bound"):
             model, queries = bundled(name, f"shadows.risk={risk}")
             warm_up(model)
             fronts = [once(model, query, "objagg-plus", 60) for query in queries]
-            seconds, solved = [front.search_s for front in fronts], sum(front.status == "solved" for front in fronts)
-            times = (duration(summary(seconds)) for summary in (median, max, sum))
-            labels, paths = sum(front.expanded for front in fronts), median(len(front.costs) for front in fronts)
-            row(f"`{name}`", f"`{risk}`", f"{solved} of {len(fronts)}", *times, f"{labels / 1e6:.2g} M", f"{paths:g}")
+            if any(front.status != "solved" for front in fronts):
+                raise RuntimeError(f"{name}: a query was not solved, so it has no time to compare")
+            seconds, paths = [front.search_s for front in fronts], median(len(front.costs) for front in fronts)
+            row(f"`{name}`", f"`{risk}`", duration(median(seconds)), duration(max(seconds)), f"{paths:g}")
