@@ -1,8 +1,6 @@
-"""The robot among its walls and boxes, as convex solids, and the pairs of them that must not touch."""
+"""The robot among its obstacles, as convex solids, and the pairs of them that must not touch."""
 
 from collections.abc import Sequence
-from itertools import combinations, product
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,27 +8,23 @@ import shapely
 from objagg_cli.arrays import Floats, Words
 from objagg_cli.roadmap import Outline, Shadow
 from objagg_cli.scene.levels import shifting
+from objagg_cli.scene.obstacle import Obstacle
+from objagg_cli.scene.scene import risky, walls_of
 from objagg_cli.scene.shadows import Shadows
-from objagg_cli.worlds.obstacles import obstacle_names
-from objagg_cli.worlds.urdf.gaps import Solids
+from objagg_cli.worlds.obstacles import _obstacles_of
+from objagg_cli.worlds.urdf.gaps import Solids, _rim, _Solid
 from objagg_cli.worlds.urdf.robot.description import Description
+from objagg_cli.worlds.urdf.robot.hulls import extreme
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
-from objagg_cli.worlds.urdf.robot.pairs import exemptions
-from objagg_cli.worlds.urdf.robot.shapes import Piece, placed
-from objagg_cli.worlds.urdf.scenario import UrdfScenario, Wall
+from objagg_cli.worlds.urdf.robot.mounted import mounted
+from objagg_cli.worlds.urdf.robot.shapes import Piece
+from objagg_cli.worlds.urdf.scenario import RobotKeys, UrdfScenario
 
-
-class _Solid(NamedTuple):
-    body: int
-    points: Floats
-    radius: float
-    center: Floats
-    rotation: Floats
-    half: Floats
+_FEW = 100  # points of an obstacle, among which it does not pay to look for the corners
 
 
 class Cell:
-    """The solids are the boxes, then the walls, then the robot's pieces.
+    """The solids are the boxes, which are the obstacles that have a risk, then the walls, then the robot's pieces.
 
     A pose or a motion has a column per box, for the number of its shadows that are missed. A last column stands for
     the walls and the robot itself, which have no noise: all their shadows are missed, or none.
@@ -44,42 +38,38 @@ class Cell:
         pieces: Sequence[Piece],
         kinematics: Kinematics,
     ) -> None:
-        boxes, fixed = scenario.boxes, [*scenario.boxes, *scenario.walls]
-        self.boxes, self.count = obstacle_names(boxes), shadows.count
-        self.walls = [f"the wall {wall.name or f'at {list(wall.center)}'}" for wall in scenario.walls]
+        obstacles = list(_obstacles_of(scenario.walls, scenario.boxes))
+        self._fill(obstacles, shadows, scenario.robot, description, pieces, kinematics, itself=True)
+
+    def _fill(
+        self,
+        obstacles: Sequence[Obstacle],
+        shadows: Shadows,
+        keys: RobotKeys,
+        description: Description,
+        pieces: Sequence[Piece],
+        kinematics: Kinematics,
+        *,
+        itself: bool,
+    ) -> None:
+        boxes, walls, robot = risky(obstacles), walls_of(obstacles), mounted(keys, description, pieces, kinematics)
+        self.boxes, self.count = [box.name for box in boxes], shadows.count
+        self.walls = [f"the wall {wall.name}" for wall in walls]
         self.names = [*self.boxes, *self.walls, *(piece.link for piece in pieces)]  # of the solids
-        self.ladders = [shifting(shadows, max(int(np.count_nonzero(box.std)), 1)) for box in boxes]
+        self.ladders = [shifting(shadows, max(box._noisy_axes, 1)) for box in boxes]
         self.levels = np.reshape([ladder.risks() for ladder in self.ladders], (len(boxes), self.count + 1))
+        self._checked, self.notes, self._forms = robot.checked, list(robot.notes), robot.forms
 
-        solids = [*map(_fixed, fixed), *(_mounted(piece, *kinematics.mounts[piece.link]) for piece in pieces)]
-        bodies, points, radii, centers, rotations, halves = zip(*solids, strict=True)
-        stds, scores = np.zeros((len(solids), 3)), np.zeros((len(solids), self.count))
-        for i, (box, ladder) in enumerate(zip(boxes, self.ladders, strict=True)):
-            stds[i], scores[i] = box.std, ladder.scores
-        self.solids = Solids(
-            np.array(bodies, np.int64),
-            np.vstack(points),
-            np.cumsum([0, *map(len, points)], dtype=np.int64),
-            radii=np.array(radii, float),
-            centers=np.array(centers, float),
-            rotations=np.array(rotations, float),
-            halves=np.array(halves, float),
-            reaches=np.array([np.linalg.norm(solid.points - solid.center, axis=1).max() for solid in solids]),
-            stds=stds,
-            scores=scores,
-        )
+        scores = np.zeros((len(self.names), self.count))
+        for i, ladder in enumerate(self.ladders):
+            scores[i] = ladder.scores
+        self.solids = Solids._of([*map(_fixed, [*boxes, *walls]), *robot.solids], scores)
 
-        body_of = {link: body for link, (body, _) in kinematics.mounts.items()}
-        may_touch, self._checked, self.notes = exemptions(scenario.robot, description, body_of)
-        own = range(len(fixed), len(solids))
-        pairs = [(piece, other) for piece in own for other in range(len(fixed)) if bodies[piece] or other < len(boxes)]
-        pairs += [
-            (b, a)
-            for a, b in combinations(own, 2)
-            if bodies[a] != bodies[b] and frozenset((self.names[a], self.names[b])) not in may_touch
-        ]
-        self.pairs: Words = np.array(pairs, np.int64).reshape(-1, 2)  # a mover and an anchor
+        fixed, own = len(obstacles), robot.pairs[: len(robot.pairs) * itself]
+        piece, other = np.nonzero((self.solids.bodies[fixed:, None] > 0) | (np.arange(fixed) < len(boxes)))
+        self.pairs: Words = np.vstack([np.column_stack([piece + fixed, other]), own + fixed])  # a mover and an anchor
         self.columns: Words = np.minimum(self.pairs[:, 1], len(boxes))
+        self._form_of: Words = np.append(piece, len(pieces) + np.arange(len(own)))  # each pair's row of `_forms`
 
     def risks(self, missed: Words) -> Floats:
         risks: Floats = self.levels[np.arange(len(self.boxes)), missed[:, :-1]]
@@ -88,32 +78,26 @@ class Cell:
     def shadow(self, solid: int, number: int = 0) -> Floats:
         """Points whose hull lies within one of its shadows, and nearly fills it. The radius is left out."""
         solids = self.solids
-        points, std = solids.points[solids.starts[solid] : solids.starts[solid + 1]], solids.stds[solid]
-        if not std.any():
-            return points
-        fineness = 10 - 2 * np.count_nonzero(std)
-        grid = np.array(list(product(*(range(-fineness, fineness + 1) if side else [0] for side in std))))
-        rays = grid[np.abs(grid).sum(axis=1) == fineness]
-        shifts = solids.scores[solid, number] * std * rays / np.linalg.norm(rays, axis=1, keepdims=True)
-        return np.reshape(points[:, None] + shifts, (-1, 3))
+        points, shifts = solids.points[solids.starts[solid] : solids.starts[solid + 1]], _rim(solids._roots()[solid])
+        return np.reshape(points[:, None] + solids.scores[solid, number] * shifts, (-1, 3)) if len(shifts) else points
 
     def drawn(self) -> list[Shadow]:
         return [
-            Shadow(obstacle=name, risk=risk, outline=from_above(self.shadow(box, number)))
+            Shadow(obstacle=name, risk=risk, outline=from_above(self.shadow(box, number), self.solids.radii[box]))
             for box, (name, ladder) in enumerate(zip(self.boxes, self.ladders, strict=True))
             for number, risk in enumerate(ladder.touching())
         ]
 
 
-def from_above(points: Floats) -> Outline:
-    return list(shapely.multipoints(points[:, :2]).convex_hull.exterior.coords[:-1])
+def from_above(points: Floats, radius: float = 0.0) -> Outline:
+    hull = shapely.multipoints(points[:, :2]).convex_hull
+    hull = hull.buffer(radius) if radius else hull
+    return list(hull.exterior.coords[:-1] if hull.geom_type == "Polygon" else hull.coords)
 
 
-def _fixed(block: Wall) -> _Solid:
-    return _Solid(0, block.corners(), 0.0, np.array(block.center), block.rotation(), np.array(block.size) / 2)
-
-
-def _mounted(piece: Piece, body: int, frame: Floats) -> _Solid:
-    points = placed(frame, piece.points)
-    low, high = points.min(axis=0), points.max(axis=0)
-    return _Solid(body, points, piece.radius, (low + high) / 2, np.eye(3), (high - low) / 2)
+def _fixed(obstacle: Obstacle) -> _Solid:
+    points, rotation = obstacle._corners, obstacle._rotation
+    points = extreme(points) if len(points) > _FEW else points
+    turned = points @ rotation
+    center = rotation @ (turned.min(axis=0) + turned.max(axis=0)) / 2
+    return _Solid.about(0, points, obstacle.radius, center, rotation, obstacle._root)

@@ -5,6 +5,9 @@ Any axis will do, so nothing rests on how it was found. An axis is fixed in the 
 """
 
 import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,25 @@ import numpy as np
 from objagg_cli.arrays import Floats, Words
 from objagg_cli.scene.jit import compiled
 from objagg_cli.search.jit import inlined
+
+
+class _Solid(NamedTuple):
+    """One of `Solids`."""
+
+    body: int
+    points: Floats
+    radius: float
+    center: Floats
+    rotation: Floats
+    half: Floats
+    reach: float
+    root: Floats
+
+    @classmethod
+    def about(cls, body: int, points: Floats, radius: float, center: Floats, axes: Floats, root: Floats) -> "_Solid":
+        own = points - center
+        half, reach = np.abs(own @ axes).max(axis=0), np.linalg.norm(own, axis=1).max()
+        return cls(body, points, radius, center, axes, half, reach, root)
 
 
 class Solids(NamedTuple):
@@ -27,6 +49,32 @@ class Solids(NamedTuple):
     reaches: Floats  # the radius of that ball
     stds: Floats  # of the position. Shadow k is the solid, widened by the ellipsoid of scores[s, k] times these
     scores: Floats
+    roots: Floats | None = None  # for a whole covariance: its `Obstacle._root`, which takes the place of `stds`
+
+    @classmethod
+    def _of(cls, solids: Sequence[_Solid], scores: Floats) -> "Solids":
+        bodies, points, *others = zip(*solids, strict=True)
+        radii, centers, rotations, halves, reaches, roots = (np.array(each, float) for each in others)
+        owners = np.array(bodies, np.int64), np.vstack(points), np.cumsum([0, *map(len, points)], dtype=np.int64)
+        return cls(*owners, radii, centers, rotations, halves, reaches, np.linalg.norm(roots, axis=2), scores, roots)
+
+    def _roots(self) -> Floats:
+        return self.stds[:, None] * np.eye(3) if self.roots is None else self.roots
+
+
+def _rim(root: Floats) -> Floats:
+    """Points on the ellipsoid of one standard deviation, whose hull nearly fills it. A certain solid has none."""
+    noisy = root[:, root.any(axis=0)]
+    return _rays(noisy.shape[1]) @ noisy.T
+
+
+@cache
+def _rays(axes: int) -> Floats:
+    fineness = 10 - 2 * axes
+    grid = np.array(list(product(range(-fineness, fineness + 1), repeat=axes)))
+    rays = grid[np.abs(grid).sum(axis=1) == fineness]
+    units: Floats = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    return units
 
 
 def missed(
@@ -37,7 +85,7 @@ def missed(
     It tries the row of `axes` and a guess of its own, until one proves `wanted`, and leaves the better one in `axes`.
     """
     counts = np.zeros(len(pairs), np.int64)
-    _missed_all(solids, pairs, frames, ends, margins, wanted, axes, counts)
+    _missed_all(solids._replace(roots=solids._roots()), pairs, frames, ends, margins, wanted, axes, counts)
     return counts
 
 
@@ -77,8 +125,10 @@ def _nearest(points: Floats, first: int, last: int, frames: Floats, poses: int, 
 @inlined
 def _count(solids: Solids, anchor: int, gap: float, x: float, y: float, z: float) -> int:
     """How many of the anchor's shadows reach less than `gap` beyond it along a unit axis."""
-    stds, low, high = solids.stds, 0, solids.scores.shape[1]
-    spread = math.sqrt((x * stds[anchor, 0]) ** 2 + (y * stds[anchor, 1]) ** 2 + (z * stds[anchor, 2]) ** 2)
+    roots, low, high, square = solids.roots, 0, solids.scores.shape[1], 0.0
+    for k in range(3):
+        square += (x * roots[anchor, 0, k] + y * roots[anchor, 1, k] + z * roots[anchor, 2, k]) ** 2
+    spread = math.sqrt(square)
     while low < high:
         middle = (low + high) // 2
         if solids.scores[anchor, middle] * spread < gap:

@@ -27,11 +27,9 @@ class Sweep:
     """Results have a row per pose or motion, and the cell's columns. A row does not depend on the others."""
 
     def __init__(self, cell: Cell, kinematics: Kinematics) -> None:
-        self.cell, self._kinematics, solids = cell, kinematics, cell.solids
+        self.cell, self._kinematics = cell, kinematics
         self._shape = cache(lambda solid, number: convex(cell.shadow(solid, number)))
-        radii = np.maximum.reduceat(np.linalg.norm(solids.points, axis=1), solids.starts[:-1])
-        bending = cache(kinematics.bending)
-        self._forms = np.array([bending(*solids.bodies[pair[::-1]], radii[pair[0]]) for pair in cell.pairs])
+        self._forms = cell._forms[cell._form_of]
 
     def at(self, poses: Floats, most: int | None = None) -> Words:
         """It is quicker if no more than the `most` smallest shadows matter."""

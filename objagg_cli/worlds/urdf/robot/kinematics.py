@@ -3,6 +3,8 @@
 Links that no moving joint parts are one body. Body 0 stands still, and body j is the one that joint j moves.
 """
 
+from typing import Any
+
 import numpy as np
 import pinocchio as pin
 from scipy.spatial.transform import Rotation
@@ -21,6 +23,7 @@ class Kinematics:
         self.mounts = {description.links[0]: (0, np.eye(4))}  # per link: its body, and its frame in the body's
         self._model, self._gains, self._offsets = model, drive.gains[moving], drive.offsets[moving]
         self._limits, self._turns = drive.limits, [False]
+        self._kept: dict[type, Any] = {}  # what others have worked out for this robot
         self._lines: list[list[int]] = [[]]  # per body, the joints from the root to it
         self._depths = [0.0]  # per body, the sum of the most that each origin on that line can be from the one before
         for joint, gains, offset in zip(description.joints, drive.gains, drive.offsets, strict=True):
