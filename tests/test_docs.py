@@ -30,3 +30,11 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"](docs/{page.name})" not in prose(PAGES[0])] == []
+
+
+def test_the_reference_lists_the_public_names_and_each_has_an_example():
+    import objagg_cli
+
+    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/reference.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
+    assert sorted(listed) == sorted(objagg_cli.__all__)
+    assert [name for name in listed if ">>>" not in getattr(objagg_cli, name).__doc__] == []

@@ -61,11 +61,13 @@ def _cost(objective: str, value: float) -> str:
 
 
 def extremes(front: Sequence[dict[str, Any]], objectives: Sequence[str]) -> list[tuple[str, dict[str, Any]]]:
-    """The safest and the shortest path of a front, each with a title."""
+    """The safest and the shortest path of a front, each with a title. Where it can, it takes none that hits."""
+    front = [point for point in front if not point.get("hits")] or front
     chosen = {"safest": front[0], "shortest": min(front, key=lambda point: point["cost"][-1])}
     return [
         (
-            f"{name}: " + ", ".join(_cost(what, cost) for what, cost in zip(objectives, point["cost"], strict=True)),
+            f"{name}{' (it collides)' * bool(point.get('hits'))}: "
+            + ", ".join(_cost(what, cost) for what, cost in zip(objectives, point["cost"], strict=True)),
             point,
         )
         for name, point in chosen.items()

@@ -2,7 +2,21 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import charging, deadlines, framework, inspection, lazy, overheads, pairs, peers, plus, risk, roads, scaling
+from bench import (
+    charging,
+    deadlines,
+    framework,
+    inspection,
+    lazy,
+    overheads,
+    pairs,
+    peers,
+    plane,
+    plus,
+    risk,
+    roads,
+    scaling,
+)
 from bench.common import ROOT, Inputs
 from objagg_cli.errors import InputError, lookup
 from objagg_cli.experiment import machine
@@ -23,6 +37,7 @@ PARTS = {
     "deadlines": deadlines.deadlines,
     "bound": risk.bound,
     "lazy": lazy.lazy,
+    "plane": plane.plane,
     "roads": roads.roads,
     "apex": peers.apex,
     "algorithms": framework.algorithms,

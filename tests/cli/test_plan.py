@@ -28,7 +28,8 @@ ROBOTS = [
 ]
 
 
-def plan(objagg, config, *options, changes=()):
+def plan(objagg, config, *options, changes=(), refine=False):
+    options += ("--no-refine",) * (not refine)
     result = objagg("plan", config, "--json", *options, *(f"--set={change}" for change in changes))
     assert result.status == 0, result.err
     return list(map(json.loads, result.out.splitlines()))
@@ -69,6 +70,44 @@ def test_a_stored_plan_is_verified_and_never_resumed_as_a_run(objagg, name, chan
     assert Store(Path(f"plans/{name}_plan")).manifest()["format"] == 3
     result = objagg("run", path, "--out", "plans", *(f"--set={change}" for change in [*changes, f"name={name}_plan"]))
     assert (result.status, "planned was lazily" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize(("name", "changes"), [ROBOTS[1], ("arm_tiny", [*ARM, BOUND]), ROBOTS[5]])
+def test_refined_motions_beat_the_roadmaps_and_their_bounds_hold(objagg, name, changes):
+    path, options = ROOT / f"configs/{name}.yaml", ["--timeout", 60]
+    unrefined = plan(objagg, path, *options, changes=changes)
+    records = plan(objagg, path, *options, "--out", "plans", "--csv", "motions.csv", changes=changes, refine=True)
+    roadmap = Store(Path(f"plans/{name}_plan")).roadmap()
+    poses = roadmap.positions if roadmap.configurations is None else roadmap.configurations
+    for before, record in zip(unrefined, records, strict=True):
+        assert set(before) < set(record)
+        assert (costs(record) <= costs(before)[:, None] * (1 + 1e-12)).all(axis=2).any(axis=1).all()
+        assert costs(record)[:, 1].min() < costs(before)[:, 1].min()
+        for point in record["front"]:
+            assert point["configurations"] == poses[np.array(point["path"]) - 1].tolist()
+    assert pd.read_csv("motions.csv").columns[-1] == "hits"
+    assert "the bound holds" in objagg("verify", "plans", "--draws", 300).out
+
+
+def test_the_table_offers_no_colliding_motion_as_the_shortest(objagg):
+    lines = objagg("plan", TINY, "--set", BOUND, "--set", "queries.count=1").out.splitlines()
+    (shortest,), (colliding,) = ([line for line in lines if words in line] for words in ("the shortest", " hits "))
+    assert "No other motion is better" in lines[0]
+    assert len(lines) < 14
+    assert float(shortest.split()[2]) > float(colliding.split()[2])
+
+
+def test_a_users_draft_is_still_planned_lazily(objagg):
+    Path("mine.py").write_text(
+        "from objagg_cli.worlds.point import world\n\n"
+        "class Keys(world.PointEnvironment):\n    kind: str\n\n"
+        "class Mine(world.PointWorld):\n    environment: Keys\n\n"
+        "    def draft(self):\n        return super().draft()\n"
+    )
+    change = f"environment.kind={Path('mine.py').resolve()}:Mine"
+    mine = plan(objagg, TINY, "--fewest-edges", changes=[change], refine=True)
+    assert [costs(each).tolist() for each in mine] == [costs(each).tolist() for each in plan(objagg, TINY)]
+    assert mine[-1]["edges_known"] < mine[-1]["edges_total"]
 
 
 def test_budgets_eps_and_csv(objagg):

@@ -53,6 +53,7 @@ class _Point(Shape):
     path: Annotated[list[VertexId], Field(min_length=1)] = []
     edges: list[NonNegativeInt] = []
     gap: _Amount = 0
+    hits: list[str] = []
 
 
 class _Record(Shape):

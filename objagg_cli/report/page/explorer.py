@@ -43,6 +43,8 @@ def payload(results: Results) -> str:
             hidden = [[i, float(f"{value:.6g}")] for i, value in enumerate(point["hidden"]) if value]
             drawn = [_steps((line - origin) * scale) for line in lines]
             paths.append({"cost": point["cost"], "hidden": hidden, "lines": drawn, "edges": len(point["path"]) - 1})
+            if point.get("hits"):
+                paths[-1]["hits"] = point["hits"]
             if verification and (replayed := verification.of(point)):
                 paths[-1]["seen"] = [[round(share, 6) for share in (r.seen, r.low, r.high)] for r in replayed]
         return known[key]

@@ -161,7 +161,8 @@ function explore(root, data) {
     path.seen?.forEach(([seen, low, high], i) => {
       costs[i] += ` (seen ${rounded(seen, 3)}, 95% interval ${rounded(low, 3)} to ${rounded(high, 3)})`;
     });
-    part("costs").textContent = `Path ${current + 1} of ${paths.length}, with ${path.edges} edges: ${costs.join(", ")}`;
+    const hits = path.hits ? `. It hits ${path.hits.join(", ")} at the mean position` : "";
+    part("costs").textContent = `Path ${current + 1} of ${paths.length}, with ${path.edges} edges: ${costs.join(", ")}${hits}`;
     part("hidden").replaceChildren();
     for (const [i, value] of path.hidden) {
       const item = add(part("hidden"), "li", {}, `${data.hidden[i]}: ${rounded(value, 4)}`), landmark = data.scene?.named_by[i] ?? null;

@@ -1,0 +1,217 @@
+"""The front of all motions of a point in the plane, and not only of those on a roadmap."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.planning.plane.regions import Region, Regions, region_of, weights_of
+from objagg_cli.planning.plane.tangents import GOAL, START, Staircase, tangent_graph
+from objagg_cli.scene.nested import NestedShadows
+from objagg_cli.search import watch
+from objagg_cli.search.front import Front, Status, undominated
+from objagg_cli.search.models.packed.ranks import pack_entries
+from objagg_cli.search.models.risk.groups import GroupedRiskModel
+from objagg_cli.search.models.risk.model import RiskModel, total_risk
+from objagg_cli.search.query import Settings
+from objagg_cli.search.solvers import answer, warm_up
+
+__all__: list[str] = []
+
+MOST_OBSTACLES, MOST_POLYGONS = 40, 1200  # in play: those that the motions of some round have touched
+MOST_GROUPED_SHADOWS = 120  # the same with several groups, whose fronts are far larger
+_MOST_PAIRS = 4 * MOST_POLYGONS**2  # of polygons, over all rounds
+_ROUGH_SHADOWS = 5  # per obstacle, at which a rough round may bend
+_HAIR = 1e-9  # of the diagonal of the limits
+_ROUNDING = 1e-12  # of the largest coordinate. A hair is no less
+_SAME_RISK, _SAME_LENGTH = 1e-15, 1e-8  # as shares. Hairs make that much of a difference to a length
+
+
+class TrueFront(NamedTuple):
+    """Polylines from the start to the goal, safest first. After a limit they are those found so far."""
+
+    motions: list[Floats]
+    status: Status
+    expanded: int
+    generated: int
+
+
+def true_front(
+    obstacles: Sequence[NestedShadows],
+    walls: Sequence[Floats],
+    limits: Floats,
+    start: Floats,
+    goal: Floats,
+    groups: Mapping[str, Sequence[int]],
+    settings: Settings,
+) -> TrueFront | None:
+    """A motion for each point of the front, or None if too many obstacles and walls lie on the way.
+
+    `limits` has a row of low and a row of high coordinates. A motion keeps a hair from the walls and the shadows that
+    it misses. `groups` is empty, or has each obstacle once. The timeout leaves out the compiling of the search.
+    """
+    return _Rounds(obstacles, walls, np.asarray(limits, float), np.array([start, goal], float), groups, settings).run()
+
+
+class _Rounds:
+    """Each round searches among the regions in play, and brings into play those that its motions touch.
+
+    Rough rounds find most of them cheaply, and their motions rule out most tangents of an exact round.
+    """
+
+    def __init__(
+        self,
+        obstacles: Sequence[NestedShadows],
+        walls: Sequence[Floats],
+        limits: Floats,
+        ends: Floats,
+        groups: Mapping[str, Sequence[int]],
+        settings: Settings,
+    ) -> None:
+        self.began, self.limits, self.ends, self.groups = perf_counter(), limits, ends, groups
+        self.settings = replace(settings, coordinates=None, touched=False)
+        self.hair = max(_HAIR * math.dist(*limits), _ROUNDING * float(np.abs(limits).max()))
+        self.obstacles, self.outlines = obstacles, [*(each.outlines for each in obstacles), *([each] for each in walls)]
+        self.largest = shapely.STRtree([shapely.MultiPoint(each[-1]).convex_hull for each in self.outlines])
+        self.in_play: dict[int, Region] = {}  # by their places in `outlines`, in the order in which they came
+        self.known: list[Floats] = []  # the best motions of all rounds that miss all walls
+        self.known_risks = np.zeros((0, 0))  # of each, per obstacle in play
+        self.known_lengths = np.zeros(0)
+        self.expanded = self.generated = self.pairs = 0
+        self.compiled: set[object] = set()
+
+    def run(self) -> TrueFront | None:
+        regions, is_rough = self._regions(), True
+        while True:
+            chosen = regions.some_polygons(_ROUGH_SHADOWS) if is_rough else np.arange(len(regions.owner))
+            self.pairs += len(chosen) * (len(chosen) - 1) // 2
+            if self.pairs > _MOST_PAIRS:
+                return None
+            try:
+                front, places = self._search(regions, chosen)
+            except (TimeoutError, MemoryError) as limit:
+                return self._cut_short("timeout" if isinstance(limit, TimeoutError) else "memory")
+            heads = front.graph.target
+            motions = [places[np.append(START, heads[edges])] for edges in front.edges]
+            touched = self._touched(front, places)
+            is_complete = front.status in ("solved", "unreachable")
+            if is_complete and not touched and len(chosen) == len(regions.owner):
+                return self._answer(motions, front.costs, front.status)
+            if not self._has_room_for(touched):
+                return None
+            if touched:
+                self.in_play |= {place: self._region(place) for place in touched}
+                regions = self._regions()
+            self._remember(regions, motions)
+            if not is_complete:
+                return self._cut_short(front.status)
+            is_rough = bool(touched)
+
+    def _region(self, place: int) -> Region:
+        costs = self.obstacles[place].costs if place < len(self.obstacles) else None
+        return region_of(self.outlines[place], costs, self.ends, self.hair)
+
+    def _obstacles_in_play(self) -> list[int]:
+        return [place for place in self.in_play if place < len(self.obstacles)]
+
+    def _regions(self) -> Regions:
+        walls = [region for place, region in self.in_play.items() if place >= len(self.obstacles)]
+        return Regions([self.in_play[place] for place in self._obstacles_in_play()], walls, self.ends, self.hair)
+
+    def _groups(self) -> dict[str, list[int]]:
+        """The columns of each group's obstacles in play."""
+        column = {place: i for i, place in enumerate(self._obstacles_in_play())}
+        return {name: [column[each] for each in places if each in column] for name, places in self.groups.items()}
+
+    def _has_room_for(self, touched: list[int]) -> bool:
+        places = [*self.in_play, *touched]
+        counts = [len(self.outlines[place]) for place in places if place < len(self.obstacles)]
+        if len(self.groups) > 1 and sum(counts) > MOST_GROUPED_SHADOWS:
+            return False
+        return len(counts) <= MOST_OBSTACLES and sum(counts) + len(places) - len(counts) <= MOST_POLYGONS
+
+    def _search(self, regions: Regions, chosen: Words) -> tuple[Front, Floats]:
+        settings = self.settings
+        with watch.limited(self.began, settings.timeout, settings.memory):
+            with watch.strictly():
+                graph, places = tangent_graph(regions, chosen, self.limits, self._wanted(), self._groups())
+                memory = None if settings.memory is None else watch.bytes_left()
+            risks = [*map(graph.entries, range(len(regions.levels)))]
+            packing = pack_entries(len(graph.source), risks, regions.levels, shared=True)
+            model = (GroupedRiskModel if self.groups else RiskModel)(graph, packing)
+        if settings.timeout is not None and (kind := (len(model.masks), packing.scale == 1)) not in self.compiled:
+            paused = perf_counter()
+            warm_up(model, settings.solver, settings.algorithm)
+            self.compiled.add(kind)
+            self.began += perf_counter() - paused
+        front = answer(model, START, GOAL, replace(settings._since(self.began), memory=memory))
+        self.expanded, self.generated = self.expanded + front.expanded, self.generated + front.generated
+        return front, places
+
+    def _wanted(self) -> Staircase:
+        """What the budgets and the known motions leave. With several groups, one weight says too little."""
+        weights, lengths = [-math.inf], [math.inf if self.settings.max_length is None else self.settings.max_length]
+        if len(self.groups) <= 1:
+            weights += weights_of(self.known_risks).sum(axis=1).tolist()
+            lengths += self.known_lengths.tolist()
+            if self.settings.max_risk is not None and self.settings.max_risk < 1:
+                weights.append(-math.log1p(-self.settings.max_risk) * (1 + 1e-9) + 1e-300)
+                lengths.append(-math.inf)
+        order = np.argsort(weights)
+        return Staircase(np.array(weights)[order], np.minimum.accumulate(np.array(lengths)[order]))
+
+    def _touched(self, front: Front, places: Floats) -> list[int]:
+        """The regions out of play that a motion of this front comes within a hair of."""
+        edges = np.unique(np.concatenate([np.zeros(0, np.int64), *front.edges]))
+        ends = places[np.column_stack([front.graph.source[edges], front.graph.target[edges]])]
+        lines, shapes = shapely.convex_hull(shapely.linestrings(ends)), self.largest.geometries
+        low, high = ends.min(axis=1) - self.hair, ends.max(axis=1) + self.hair
+        line, place = self.largest.query(shapely.box(*low.T, *high.T))
+        line, place = np.array([line, place])[:, ~np.isin(place, list(self.in_play))]
+        touched: list[int] = np.unique(place[shapely.distance(shapes[place], lines[line]) <= self.hair]).tolist()
+        return touched
+
+    def _remember(self, regions: Regions, motions: list[Floats]) -> None:
+        """They touch nothing that is out of play, so their costs here are their true ones."""
+        if not (motions := self.known + motions):
+            return
+        segments = np.hstack([np.vstack([each[:-1] for each in motions]), np.vstack([each[1:] for each in motions])])
+        firsts = np.cumsum([0, *(len(each) - 1 for each in motions[:-1])])
+        risks, is_free = regions.evaluate(segments)
+        risks, free = np.maximum.reduceat(risks, firsts), np.flatnonzero(np.logical_and.reduceat(is_free, firsts))
+        lengths = np.add.reduceat(np.hypot(*(segments[:, 2:] - segments[:, :2]).T), firsts)
+        best = free[_best(self._costs(risks[free], lengths[free]))]
+        self.known, self.known_risks, self.known_lengths = [motions[i] for i in best], risks[best], lengths[best]
+
+    def _costs(self, risks: Floats, lengths: Floats) -> Floats:
+        columns = self._groups().values() or [list(range(risks.shape[1]))]
+        return np.column_stack([*(total_risk(risks[:, each]) for each in columns), lengths])
+
+    def _cut_short(self, status: Status) -> TrueFront:
+        """The known motions that keep the budgets."""
+        if not self.known:
+            return TrueFront([], status, self.expanded, self.generated)
+        costs, budgets = self._costs(self.known_risks, self.known_lengths), self.settings
+        kept = np.arange(len(costs))
+        for column, budget in [(0, budgets.max_risk), (-1, budgets.max_length)]:
+            kept = kept if budget is None else kept[costs[kept, column] <= budget * (1 + 1e-12)]
+        if (budgets.max_risk is None) != (budgets.max_length is None):
+            kept = kept[:1] if budgets.max_risk is None else kept[-1:]
+        return self._answer([self.known[i] for i in kept], costs[kept], status)
+
+    def _answer(self, motions: list[Floats], costs: Floats, status: Status) -> TrueFront:
+        if motions := [motions[i] for i in _best(costs)]:
+            owners = np.repeat(np.arange(len(motions)), list(map(len, motions)))
+            lines = shapely.linestrings(np.vstack(motions), indices=owners)
+            lines = shapely.simplify(lines, self.hair / 8, preserve_topology=False)
+            motions = np.split(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines))[:-1])
+        return TrueFront(motions, status, self.expanded, self.generated)
+
+
+def _best(costs: Floats) -> Words:
+    return undominated(costs, (*[_SAME_RISK] * (costs.shape[1] - 1), _SAME_LENGTH))
