@@ -202,7 +202,7 @@ class _Refining:
     def _plan(self, *, is_final: bool) -> Plan:
         """Its graph has only its own motions. A pose off the roadmap gets an id after those of the roadmap."""
         planner, refiner, choice, task = self._planner, self._refiner, self._choice, self._refiner.task
-        motions = choice.answer(refiner.given, refiner.found)
+        began, motions = perf_counter(), choice.answer(refiner.given, refiner.found)
         poses = [pose.tobytes() for pose in [task.start, task.goal, *(p for motion in motions for p in motion.poses)]]
         numbers = {pose: number for number, pose in enumerate(dict.fromkeys(poses))}
         ids, last = [], max(planner._last_id, len(planner.roadmap.poses))
@@ -225,7 +225,7 @@ class _Refining:
         status: Status = limits[0] if limits else "solved" if motions else "unreachable"
         costs, straight = choice.costs(motions), task.robot.distance(task.start[None], task.goal[None])[0]
         efforts = [*self._searched, *refiner.searched]
-        seconds = sum(found.search_s for found in self._searched) + refiner.search_s
+        seconds = sum(found.search_s for found in self._searched) + refiner.search_s + perf_counter() - began
         answer = Answer(
             *(graph, 0, numbers[task.goal.tobytes()], LAZY, self._settings.eps, status, seconds),
             *(sum(getattr(found, name) for found in efforts) for name in ("expanded", "generated")),

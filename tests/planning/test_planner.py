@@ -13,6 +13,7 @@ from objagg_cli.planning.planner import RoadmapPlanner
 from objagg_cli.planning.roadmap import GrowingRoadmap
 from objagg_cli.planning.robot import Ends, Sampled
 from objagg_cli.search.query import Settings
+from objagg_cli.worlds.urdf.robot.files import require_extra
 from tests.conftest import ROOT
 from tests.planning.robots import Disc, room
 
@@ -104,13 +105,16 @@ def test_only_the_changed_obstacle_is_looked_at_again():
     roadmap = planner._planner.roadmap
     roadmap.evaluate(np.flatnonzero(~roadmap.settled))
     robot.asked.clear()
+    query = Ends(*roadmap.poses[:1], roadmap.poses[1:2]), Settings()  # `plan` would check the ends again
     planner.update("barrel", center=[7, 4.5])
-    assert planner.plan(START, GOAL, refine=False).edges_evaluated > 0
+    planner._planner.plan(*query, refine=False)
+    assert len(robot.asked) > 20
     assert np.array(robot.asked) == pytest.approx(np.tile([7, 4.5], (len(robot.asked), 1)), abs=0.3)
+    roadmap.evaluate(np.flatnonzero(~roadmap.settled))
     robot.asked.clear()
     planner.remove("crate")
-    assert planner.plan(START, GOAL, refine=False).edges_evaluated == 0
-    assert len(robot.asked) < 20  # for the two ends
+    assert len(planner._planner.plan(*query, refine=False).motions) > 0
+    assert robot.asked == []
 
 
 def test_further_ends_join_the_roadmap_and_its_front_is_exact():
@@ -172,7 +176,10 @@ def test_the_manuals_programs_run(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     programs = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.DOTALL)
     if any("example-robot-data" in program for program in programs):
-        pytest.importorskip("example_robot_data")
+        try:
+            require_extra("package://example-robot-data/")
+        except InputError as missing:
+            pytest.skip(str(missing))
     for program in programs:
         names = {}
         exec(program, names)

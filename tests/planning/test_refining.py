@@ -85,7 +85,8 @@ def test_what_cannot_be_had_is_said(robot):
 
 
 def test_a_timeout_returns_what_there_is():
-    front = Planner(Disc(), [BARREL], **SMALL).plan(START, GOAL, timeout=1e-9)
+    with pytest.warns(InputWarning, match="Every motion that was found hits"):
+        front = Planner(Disc(), [BARREL], **SMALL).plan(START, GOAL, timeout=1e-9)
     assert (front.status, front.hits, front.gaps.tolist()) == ("timeout", [("barrel",)], [0])
 
 
