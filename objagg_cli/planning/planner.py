@@ -159,10 +159,10 @@ class _Refining:
         key = refiner.task.start.tobytes() + refiner.task.goal.tobytes()
         refiner.begin([] if refiner.task.plain.planar else earlier.pop(key, []))
         if not refiner.is_true and not refiner.in_the_plane():
-            refiner.find_one()
+            refiner.find_one_quickly()
             if refiner.task.has_time():
                 self._ask_the_roadmap()
-            self._refiner.find_one(is_thorough=True)
+            self._refiner.find_one()
             self._refiner.refine()
         plan = self._plan(is_final=True)
         earlier[key] = [poses for poses in plan.motions if np.array_equal(poses[-1], refiner.task.goal)]

@@ -27,6 +27,7 @@ class Choice:
         self.objectives = kind.name_objectives(self.blank)
         groups = list(self.blank.groups.values()) if kind.name == "grouped-risk" else []
         self._groups = [list(group) for group in groups or [range(len(self.blank.columns) - 1)]]
+        self.unavoidable: set[str] = set()
         self._stretches = np.ones(len(self.objectives))
         shares = np.array(kind.shares_named(self.objectives, settings.eps_on) or 1.0)
         self._stretches[list(kind.costs_named(self.objectives, settings.eps_on))] += settings.eps * shares
@@ -47,15 +48,19 @@ class Choice:
         hidden = self.hidden(motions)
         return np.column_stack([*(total_risk(hidden[:, group]) for group in self._groups), hidden[:, -1]])
 
+    def is_reckless(self, motion: Motion) -> bool:
+        """Whether it hits an obstacle that the ends do not."""
+        return not self.unavoidable.issuperset(motion.hits)
+
     def front(self, motions: Sequence[Motion]) -> list[Motion]:
         """Of equals, the first stays."""
-        rows = np.column_stack([self.costs(motions), [bool(motion.hits) for motion in motions]])
+        rows = np.insert(self.costs(motions), -1, list(map(self.is_reckless, motions)), axis=1)
         return [motions[i] for i in undominated(rows, (SUM_ROUNDING,) * rows.shape[1])] if len(rows) else []
 
     def thinned(self, motions: Sequence[Motion]) -> list[Motion]:
         """Their front, less those that another answers for under ε."""
         front, kept = self.front(motions), list[int]()
-        costs = np.column_stack([self.costs(front), [bool(motion.hits) for motion in front]])
+        costs = np.column_stack([self.costs(front), list(map(self.is_reckless, front))])
         for i, allowed in enumerate(costs * np.append(self._stretches, 1)):
             kept += [i] * (not (costs[kept] <= allowed).all(axis=1).any())
         return [front[i] for i in kept]
@@ -70,7 +75,7 @@ class Choice:
         if self._budgets.count(None) != 1:
             return self.front([*self.within(given), *self.thinned(self.within(found))])
         front = self.front(self.within([*given, *found]))
-        front = [motion for motion in front if not motion.hits] or front
+        front = [motion for motion in front if not self.is_reckless(motion)] or front
         return front[:1] if self._settings.max_risk is None else front[-1:]
 
     def notes(

@@ -1,5 +1,7 @@
 """A first motion, by two trees that grow from the ends: Kuffner and LaValle's RRT-Connect, many steps at a time."""
 
+from time import perf_counter
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -30,8 +32,11 @@ class _Tree:
         return self.poses[nodes]
 
 
-def connect(task: Task, most: Floats, checks: int, random: np.random.Generator) -> Floats | None:
-    """Poses from the start to the goal with no risk above `most`, if so many checks of motions find any."""
+def connect(task: Task, most: Floats, checks: int, random: np.random.Generator, until: float) -> Floats | None:
+    """Poses from the start to the goal with no risk above `most`, if so many checks of motions find any.
+
+    It also gives up at the time `until`.
+    """
     trees, (low, high) = (_Tree(task.start), _Tree(task.goal)), task.limits
     shortest, longest = np.log(np.array(_STEPS) * np.linalg.norm(high - low))
 
@@ -40,7 +45,7 @@ def connect(task: Task, most: Floats, checks: int, random: np.random.Generator) 
         checks -= len(starts)
         return np.flatnonzero(task.keeps(starts, ends, np.tile(most, (len(starts), 1))))
 
-    while checks > 0 and task.has_time():
+    while checks > 0 and task.has_time() and perf_counter() < until:
         own, other = sorted(trees, key=lambda tree: len(tree.poses))  # the smaller one is in the tighter place
         targets = random.uniform(low, high, (_BATCH, len(low)))
         parents = own.nearest(targets)

@@ -82,7 +82,8 @@ class _Band:
         risks, possible = self._check(np.tile(rows, 2), *both, np.tile(is_over, 2))
         kept = possible.reshape(2, -1).all(axis=0)
         first, second = (half[kept] for half in np.split(risks, 2))
-        rows, self.risks[rows[kept]] = rows[kept], first
+        rows = rows[kept]
+        self.risks[rows] = first
         self.poses = np.insert(self.poses, rows + 1, middles[kept], axis=0)
         self.risks = np.insert(self.risks, rows + 1, second, axis=0)
         self.owners = np.insert(self.owners, rows + 1, self.owners[rows])

@@ -33,6 +33,7 @@ class Refiner:
         self.task, self._choice, self._settings, self._random, self._watcher = task, choice, settings, random, watcher
         self.given, self.found, self._anything = list[Motion](), list[Motion](), np.ones(len(task.floor))
         self.is_true = False  # whether no motion at all is better than those that it has
+        choice.unavoidable = set().union(*task.hit_by_ends)
         self.searched, self.search_s = list[TrueFront](), 0.0  # in the plane
 
     def begin(self, earlier: Sequence[Floats]) -> None:
@@ -42,14 +43,20 @@ class Refiner:
         self.is_true = bool(straight) and (straight[0].worst <= task.floor).all() and self._is_usable(straight[0])
         self._add(straight + task.evaluated([] if self.is_true else earlier))
 
-    def find_one(self, *, is_thorough: bool = False) -> None:
-        """A motion that hits nothing at its mean position, unless it has one. In the end, any will do."""
-        checks = (_THOROUGH if is_thorough else _QUICK) // self.task.plain.thrift
+    def find_one_quickly(self) -> None:
+        """Unless the roadmap will be quicker. It leaves most of the time to that."""
+        if self.task.plain.thrift == 1 and not self._usable():
+            until = perf_counter() + (self.task.deadline - perf_counter()) / 4
+            self._add(self._improved(self._connected(_QUICK, until), [self._anything], 0))
+
+    def find_one(self) -> None:
+        """A motion that hits nothing at its mean position, unless it has one. Failing that, any will do."""
+        checks = _THOROUGH // self.task.plain.thrift**2
         if not self._usable():
-            self._add(self._improved(self._connected(checks // (1 + 3 * bool(self._all()))), [self._anything], 0))
-        if is_thorough and not self._usable():
+            self._add(self._connected(checks // (1 + 3 * bool(self._all()))))
+        if not self._usable():
             self.task.checker = self.task.plain
-            self._add([] if self._usable() else self._connected(checks))
+            self._add([] if self._usable() or not self.task.avoided else self._connected(checks // 4))
 
     def take(self, motions: Sequence[Motion]) -> None:
         self.given += self.task.marked(motions)
@@ -106,7 +113,7 @@ class Refiner:
 
     def _is_usable(self, motion: Motion) -> bool:
         """Whether the task's checker would let it pass."""
-        return self.task.checker is self.task.plain or not any(mean.name in motion.hits for mean in self.task.avoided)
+        return self.task.checker is self.task.plain or not self._choice.is_reckless(motion)
 
     def _usable(self) -> list[Motion]:
         return self._choice.front(list(filter(self._is_usable, self._all())))
@@ -116,8 +123,8 @@ class Refiner:
             self.found += motions
             self._watcher()
 
-    def _connected(self, checks: int) -> list[Motion]:
-        poses = connect(self.task, self._anything, checks, self._random)
+    def _connected(self, checks: int, until: float = np.inf) -> list[Motion]:
+        poses = connect(self.task, self._anything, checks, self._random, until)
         return [] if poses is None else self.task.evaluated([poses], [self._anything[None]])
 
     def _improved(self, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int) -> list[Motion]:
