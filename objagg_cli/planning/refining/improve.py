@@ -15,7 +15,8 @@ __all__: list[str] = []
 
 _MOVES = 12  # in each round
 _CANDIDATES = 8  # of a move, among which the first that is shorter gets checked
-_MOVING = 0.6  # the share of the poses that a move takes
+_MOVING = 0.4, 1.0  # the least and the greatest share of the poses that a move takes
+_GAIN, _PATIENCE = 0.003, 2  # a motion is left alone once so many rounds in a row have gained less than this share
 _PIECES = 6  # a piece is split if it is longer than one of so many
 _JITTER = 0.002, 0.15  # the least and the most, as shares of the length of what is moved
 _PUSH = 0.2  # the share of its length that a motion would give for dividing the risk of one piece by e
@@ -25,17 +26,22 @@ _NO_RISK = 1e-4
 def improve(
     task: Task, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int, random: np.random.Generator
 ) -> list[Motion]:
-    """Each motion with its own target, which has a risk per hidden cost."""
+    """Each motion with its own target, which has a risk per hidden cost. It gets `rounds` at most, while they pay."""
     if not motions:
         return []
-    band = _Band(task, motions, np.array(targets), random)
+    band, idle = _Band(task, motions, np.array(targets), random), np.zeros(len(motions))
     band.thin()
     for _ in range(rounds):
+        before = band.worths()
         band.split()
         for _ in range(_MOVES):
             if task.has_time():
                 band.move()
         band.thin()
+        idle = (idle + 1) * (band.worths() > before * (1 - _GAIN))
+        band.is_open &= idle < _PATIENCE
+        if not (band.is_open.any() and task.has_time()):
+            break
     return band.motions()
 
 
@@ -45,6 +51,7 @@ class _Band:
     def __init__(self, task: Task, motions: Sequence[Motion], targets: Floats, random: np.random.Generator) -> None:
         self._task, self._random, self._targets = task, random, targets
         self._prices = _PUSH * np.array([motion.length for motion in motions])
+        self.is_open = np.ones(len(motions), bool)
         self.poses = np.vstack([motion.poses for motion in motions])
         self.owners = np.repeat(np.arange(len(motions)), [len(motion.poses) for motion in motions])
         risks = np.vstack([each for motion in motions for each in (motion.risks, 0 * targets[0])])
@@ -53,6 +60,11 @@ class _Band:
     def motions(self) -> list[Motion]:
         cuts = np.flatnonzero(np.diff(self.owners)) + 1
         return self._task.evaluated(np.split(self.poses, cuts), [own[:-1] for own in np.split(self.risks, cuts)])
+
+    def worths(self) -> Floats:
+        """Per motion: its length, and what its risks above the target are worth."""
+        rows = np.flatnonzero(np.diff(self.owners) == 0)
+        return np.bincount(self.owners[rows], self._lengths(self.poses, rows) + self._excess(rows, self.risks[rows]))
 
     def thin(self) -> None:
         """Drop every pose that is not needed."""
@@ -71,7 +83,7 @@ class _Band:
 
     def split(self) -> None:
         """Put a pose into each long piece, so that it can bend."""
-        rows = np.flatnonzero(np.diff(self.owners) == 0)
+        rows = np.flatnonzero((np.diff(self.owners) == 0) & self.is_open[self.owners[1:]])
         lengths, is_over = self._lengths(self.poses, rows), self._excess(rows, self.risks[rows]) > 0
         whole, count = (np.bincount(self.owners[rows], each)[self.owners[rows]] for each in (lengths, None))
         is_long = (lengths * _PIECES > whole) | (is_over & (count < 2 * _PIECES))
@@ -90,7 +102,7 @@ class _Band:
 
     def move(self) -> None:
         """Try another place for some stretches. A stretch is a run of poses between two that stay."""
-        moving = self._inner() & (self._random.random(len(self.poses)) < _MOVING)
+        moving = self._inner() & (self._random.random(len(self.poses)) < self._random.uniform(*_MOVING))
         rows = np.flatnonzero(moving[:-1] | moving[1:])  # of the pieces that change
         if not len(rows):
             return
@@ -128,8 +140,9 @@ class _Band:
         return candidates
 
     def _inner(self) -> Flags:
+        """The poses that may change."""
         is_same = np.diff(self.owners, prepend=-1, append=-1) == 0
-        inner: Flags = is_same[:-1] & is_same[1:]
+        inner: Flags = is_same[:-1] & is_same[1:] & self.is_open[self.owners]
         return inner
 
     def _lengths(self, poses: Floats, rows: Words) -> Floats:

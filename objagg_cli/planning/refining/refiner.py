@@ -21,7 +21,7 @@ _QUICK, _THOROUGH = 20_000, 400_000  # checks to find a motion in: before the ro
 _OTHER_WAYS, _CHECKS_EACH = 3, 3000  # more motions from new trees, which may pass the obstacles on other sides
 _FROM_THE_FRONT = 3  # motions that are improved at first, besides those
 _LEVELS = 5  # of risk per obstacle, between those of the safest motion and the shortest
-_ROUNDS = 3, 4, 4  # for all ways, for the levels, and for the front
+_ROUNDS = 12, 12, 20, 2  # for all ways, for the levels, and for the front
 
 
 class Refiner:
@@ -34,6 +34,7 @@ class Refiner:
         self.given, self.found, self._anything = list[Motion](), list[Motion](), np.ones(len(task.floor))
         self.is_true = False  # whether no motion at all is better than those that it has
         choice.unavoidable = set().union(*task.hit_by_ends)
+        self._hardest = 0  # the most checks that trees have taken
         self.searched, self.search_s = list[TrueFront](), 0.0  # in the plane
 
     def begin(self, earlier: Sequence[Floats]) -> None:
@@ -65,8 +66,10 @@ class Refiner:
     def refine(self) -> None:
         floor, thrift = self.task.floor, self.task.plain.thrift
         ways = _spread(self._usable(), _FROM_THE_FRONT)
+        checks = min(max(_CHECKS_EACH, self._hardest), _QUICK)
         for _ in range(_OTHER_WAYS // thrift if ways else 0):
-            ways += self._connected(_CHECKS_EACH)
+            longest = min(way.length for way in ways)
+            ways += self._improved(self._connected(checks, longest=longest), [self._anything], _ROUNDS[3])
         self._add(self._improved(ways * 2, [floor] * len(ways) + [self._anything] * len(ways), _ROUNDS[0]))
         if front := self._usable():
             targets = [floor, *self._levels(front), self._anything]
@@ -123,8 +126,9 @@ class Refiner:
             self.found += motions
             self._watcher()
 
-    def _connected(self, checks: int, until: float = np.inf) -> list[Motion]:
-        poses = connect(self.task, self._anything, checks, self._random, until)
+    def _connected(self, checks: int, until: float = np.inf, longest: float = np.inf) -> list[Motion]:
+        poses, spent = connect(self.task, checks, self._random, until, longest)
+        self._hardest = max(self._hardest, spent)
         return [] if poses is None else self.task.evaluated([poses], [self._anything[None]])
 
     def _improved(self, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int) -> list[Motion]:
