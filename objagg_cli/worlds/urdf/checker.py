@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from objagg_cli.arrays import Floats, Words
+from objagg_cli.arrays import Flags, Floats, Words
 from objagg_cli.planning.robot import Checker, Motions
 from objagg_cli.scene.obstacle import Obstacle
 from objagg_cli.scene.scene import check_axes
@@ -59,6 +59,10 @@ class UrdfChecker(Checker):
             most = self._shadows(least, len(starts))
         missed, work = self.sweep.along(starts, ends, most)
         return Motions(self.cell.risks(missed), missed[:, -1] > 0, work)
+
+    def keeps(self, starts: Floats, ends: Floats, most: Floats) -> Flags:
+        """It wants the tolerance all along a motion, so that what is pushed to the limit still holds in `along`."""
+        return self.sweep._keeps(starts, ends, self._shadows(most, len(starts))) & (most >= 0).all(axis=-1)
 
     def _shadows(self, risks: Floats, rows: int) -> Words:
         """In the cell's columns: how many shadows must be missed for no more than these risks."""

@@ -1,20 +1,18 @@
-"""How many of a solid's shadows another solid is proved to miss, between two poses.
+"""Convex solids with shadows, and how many of those another solid is proved to miss between two poses."""
 
-The proof is an axis, along which all corners of the mover lie beyond the anchor's shadow at both poses, by a margin.
-Any axis will do, so nothing rests on how it was found. An axis is fixed in the frame of the anchor's body.
-"""
-
-import math
 from collections.abc import Sequence
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from objagg_cli.arrays import Floats, Words
-from objagg_cli.scene.jit import compiled
-from objagg_cli.search.jit import inlined
+from objagg_cli.search.labels.words import aligned
+from objagg_cli.worlds.urdf.compiled.proof import SOLID, Shapes, prove_all
+from objagg_cli.worlds.urdf.compiled.vectors import LANES, as_frames
+
+_SHORTFALLS = np.array([0, 0, 0.013, 0.06])  # of the hull of `_rays` from the unit ball, at most, by its axes
 
 
 class _Solid(NamedTuple):
@@ -61,6 +59,33 @@ class Solids(NamedTuple):
     def _roots(self) -> Floats:
         return self.stds[:, None] * np.eye(3) if self.roots is None else self.roots
 
+    def _packed(self) -> Shapes:
+        """As compiled code reads them."""
+        roots, solids = self._roots(), np.zeros(len(self.bodies), SOLID)
+        axes, runs = roots.any(axis=1).sum(axis=1), list[Floats]()
+        for solid, (first, last) in enumerate(pairwise(self.starts.tolist())):
+            runs += [self.points[first:last], _rim(roots[solid]) if axes[solid] else self.points[:0]]
+        blocks, starts = _in_blocks(runs)
+        solids["first"], solids["last"], solids["end"] = starts[:-1:2], starts[1::2], starts[2::2]
+        solids["body"], solids["radius"], solids["half"] = self.bodies, self.radii, self.halves
+        solids["box"][:, :3], solids["box"][:, 3] = self.rotations.mT, self.centers
+        solids["root"][:, :3], solids["stds"] = roots.mT, np.linalg.norm(roots, axis=2)
+        solids["shortfall"] = _SHORTFALLS[axes] * np.linalg.norm(roots, axis=1).max(
+            axis=1
+        )  # the columns are orthogonal
+        return Shapes(solids, blocks, np.array(self.scores, float, order="C"))
+
+
+def _in_blocks(runs: Sequence[Floats]) -> tuple[Floats, Words]:
+    """The runs of points, each with its last one repeated to fill its blocks, and the blocks at which they begin."""
+    sizes = np.array(list(map(len, runs)))
+    repeats = np.ones(sizes.sum(), np.int64)
+    np.add.at(repeats, np.cumsum(sizes) - 1, -sizes % LANES)
+    points = np.repeat(np.vstack(runs), repeats, axis=0)
+    blocks = aligned(points.size).view(float).reshape(-1, 3, LANES)
+    blocks[:] = points.reshape(-1, LANES, 3).mT
+    return blocks, np.append(0, np.cumsum(-(-sizes // LANES)))
+
 
 def _rim(root: Floats) -> Floats:
     """Points on the ellipsoid of one standard deviation, whose hull nearly fills it. A certain solid has none."""
@@ -84,112 +109,8 @@ def missed(
 
     It tries the row of `axes` and a guess of its own, until one proves `wanted`, and leaves the better one in `axes`.
     """
-    counts = np.zeros(len(pairs), np.int64)
-    _missed_all(solids._replace(roots=solids._roots()), pairs, frames, ends, margins, wanted, axes, counts)
+    counts, firsts = np.minimum(wanted, solids.scores.shape[1]), ends * frames.shape[1]
+    tried = np.array(axes, float, order="C")
+    prove_all(solids._packed(), pairs, as_frames(frames), firsts, margins, tried, counts)
+    axes[counts > 0] = tried[counts > 0]
     return counts
-
-
-@inlined
-def _relate(frames: Floats, pose: int, anchor: int, mover: int, out: Floats, end: int) -> None:
-    """Write the frame of one body in that of another."""
-    for row in range(3):
-        for column in range(4):
-            total = 0.0
-            for k in range(3):
-                origin = frames[pose, anchor, k, 3] if column == 3 else 0.0
-                total += frames[pose, anchor, k, row] * (frames[pose, mover, k, column] - origin)
-            out[end, row, column] = total
-
-
-@inlined
-def _least(points: Floats, first: int, last: int, x: float, y: float, z: float) -> float:
-    least = math.inf
-    for i in range(first, last):
-        least = min(least, points[i, 0] * x + points[i, 1] * y + points[i, 2] * z)
-    return least
-
-
-@inlined
-def _nearest(points: Floats, first: int, last: int, frames: Floats, poses: int, x: float, y: float, z: float) -> float:
-    """The least that some points come to along an axis, in the first so many frames."""
-    least = math.inf
-    for end in range(poses):
-        u = frames[end, 0, 0] * x + frames[end, 1, 0] * y + frames[end, 2, 0] * z
-        v = frames[end, 0, 1] * x + frames[end, 1, 1] * y + frames[end, 2, 1] * z
-        w = frames[end, 0, 2] * x + frames[end, 1, 2] * y + frames[end, 2, 2] * z
-        origin = frames[end, 0, 3] * x + frames[end, 1, 3] * y + frames[end, 2, 3] * z
-        least = min(least, origin + _least(points, first, last, u, v, w))
-    return least
-
-
-@inlined
-def _count(solids: Solids, anchor: int, gap: float, x: float, y: float, z: float) -> int:
-    """How many of the anchor's shadows reach less than `gap` beyond it along a unit axis."""
-    roots, low, high, square = solids.roots, 0, solids.scores.shape[1], 0.0
-    for k in range(3):
-        square += (x * roots[anchor, 0, k] + y * roots[anchor, 1, k] + z * roots[anchor, 2, k]) ** 2
-    spread = math.sqrt(square)
-    while low < high:
-        middle = (low + high) // 2
-        if solids.scores[anchor, middle] * spread < gap:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inlined
-def _guess(solids: Solids, mover: int, anchor: int, frames: Floats) -> tuple[float, float, float, float]:
-    """The axis from the anchor's box to the middle of the mover's two places, and how far the box goes along it."""
-    centers, rotations = solids.centers, solids.rotations
-    x = y = z = extent = 0.0
-    for side in range(3):
-        along = 0.0
-        for k in range(3):
-            place = frames[0, k, 3] + frames[1, k, 3]
-            for column in range(3):
-                place += (frames[0, k, column] + frames[1, k, column]) * centers[mover, column]
-            along += (place / 2 - centers[anchor, k]) * rotations[anchor, k, side]
-        beyond = math.copysign(max(abs(along) - solids.halves[anchor, side], 0.0), along)
-        x, y = x + beyond * rotations[anchor, 0, side], y + beyond * rotations[anchor, 1, side]
-        z, extent = z + beyond * rotations[anchor, 2, side], extent + abs(beyond) * solids.halves[anchor, side]
-    return x, y, z, extent + x * centers[anchor, 0] + y * centers[anchor, 1] + z * centers[anchor, 2]
-
-
-@compiled
-def _missed_all(
-    solids: Solids,
-    pairs: Words,
-    frames: Floats,
-    ends: Words,
-    margins: Floats,
-    wanted: Words,
-    axes: Floats,
-    counts: Words,
-) -> None:
-    relative, points, starts = np.empty((2, 3, 4)), solids.points, solids.starts
-    for i in range(len(pairs)):
-        if wanted[i] == 0:
-            continue
-        mover, anchor, poses = pairs[i, 0], pairs[i, 1], 1 + (ends[i, 0] != ends[i, 1])
-        for end in range(2):
-            _relate(frames, ends[i, end], solids.bodies[anchor], solids.bodies[mover], relative, end)
-        margin = margins[i] + solids.radii[mover] + solids.radii[anchor]
-        guess = _guess(solids, mover, anchor, relative)
-        for trial in range(3):  # the guess on the ball and the box, then the given axis and the guess on the corners
-            x, y, z = (axes[i, 0], axes[i, 1], axes[i, 2]) if trial == 1 else guess[:3]
-            norm = math.sqrt(x * x + y * y + z * z)
-            if not norm > 1e-12:  # nor is a NaN
-                continue
-            x, y, z = x / norm, y / norm, z / norm
-            if trial == 0:
-                near = _nearest(solids.centers, mover, mover + 1, relative, poses, x, y, z) - solids.reaches[mover]
-                gap = near - guess[3] / norm
-            else:
-                near = _nearest(points, starts[mover], starts[mover + 1], relative, poses, x, y, z)
-                gap = near + _least(points, starts[anchor], starts[anchor + 1], -x, -y, -z)
-            count = _count(solids, anchor, gap - margin, x, y, z)
-            if count >= wanted[i] or (trial > 0 and count > counts[i]):
-                counts[i], axes[i, 0], axes[i, 1], axes[i, 2] = count, x, y, z
-            if count >= wanted[i]:
-                break

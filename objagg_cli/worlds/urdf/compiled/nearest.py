@@ -1,0 +1,105 @@
+"""The direction in which two convex solids are furthest apart, by the algorithm of Gilbert, Johnson and Keerthi.
+
+The differences between a point of the mover and one of the shadow form a convex set. A simplex of its corners goes
+towards the origin, until no corner lies nearer. The result is only a proposal, which `proof` has to check.
+"""
+
+import math
+
+from objagg_cli.arrays import Floats
+from objagg_cli.search.jit import inlined
+from objagg_cli.worlds.urdf.compiled.proof import View
+from objagg_cli.worlds.urdf.compiled.vectors import (
+    LANES,
+    ZERO,
+    Vector,
+    cross,
+    dot,
+    lowest,
+    minus,
+    placed,
+    plus,
+    times,
+    unit,
+    vector_at,
+    within,
+)
+
+__all__: list[str] = []
+
+_STEPS = 100
+_PRECISION = 1e-8  # metres
+
+
+@inlined
+def _corner(blocks: Floats, first: int, last: int, axis: Vector) -> Vector:
+    block, lane = divmod(lowest(blocks, first, last, axis)[1], LANES)
+    return blocks[block, 0, lane], blocks[block, 1, lane], blocks[block, 2, lane]
+
+
+@inlined
+def _lowest_difference(view: View, score: float, axis: Vector) -> Vector:
+    mover, anchor, back = view.mover, view.anchor, times(axis, -1.0)
+    near = placed(view.first, _corner(view.blocks, mover.first, mover.last, within(view.first, axis)))
+    far = _corner(view.blocks, anchor.first, anchor.last, back)
+    if anchor.end > anchor.last:
+        far = plus(far, times(_corner(view.blocks, anchor.last, anchor.end, back), score))
+    return minus(near, far)
+
+
+@inlined
+def _on_segment(new: Vector, a: Vector) -> Vector:
+    """Its point that is nearest to the origin, or `new` if that is one of its ends."""
+    side = minus(a, new)
+    along, square = -dot(new, side), dot(side, side)
+    return plus(new, times(side, along / square)) if 0 < along < square else new
+
+
+@inlined
+def _on_triangle(new: Vector, a: Vector, b: Vector) -> Vector:
+    """Its point that is nearest to the origin, or `new` if that is on its outline."""
+    normal = cross(minus(a, new), minus(b, new))
+    if min(dot(cross(new, a), normal), dot(cross(a, b), normal), dot(cross(b, new), normal)) > 0:
+        return times(normal, dot(normal, new) / dot(normal, normal))
+    return new
+
+
+@inlined
+def _holds_origin(new: Vector, a: Vector, b: Vector, c: Vector) -> bool:
+    base = dot(a, cross(b, c))
+    return max(base * dot(new, cross(a, b)), base * dot(new, cross(b, c)), base * dot(new, cross(c, a))) < 0
+
+
+@inlined
+def direction(view: View, score: float, start: Vector, needed: float) -> Vector:
+    """From the anchor's shadow of that score to the mover at its first pose. It is zero if they are within `needed`.
+
+    The shadow is taken as a polytope that lies within it. `start` is any axis to begin with.
+    """
+    nearest, square, needed = start, math.inf, needed + view.mover.radius + view.anchor.radius
+    if dot(start, start) == 0:
+        nearest = minus(placed(view.first, vector_at(view.mover.box, 3)), vector_at(view.anchor.box, 3))
+    a, b, c, size = ZERO, ZERO, ZERO, 0  # the simplex is the first so many
+    for _ in range(_STEPS):
+        new = _lowest_difference(view, score, nearest)
+        along = dot(nearest, new)
+        if size and square - along <= _PRECISION * math.sqrt(square):
+            break
+        if size == 3 and along < 0 and _holds_origin(new, a, b, c):
+            return ZERO
+        best, second, third, kept = new, new, new, 1
+        for i in range(size):
+            point = _on_segment(new, a)
+            if dot(point, point) < dot(best, best):
+                best, second, kept = point, a, 2
+            if size == 3 or i + 1 < size:
+                point = _on_triangle(new, a, b)
+                if dot(point, point) < dot(best, best):
+                    best, second, third, kept = point, a, b, 3
+            a, b, c = b, c, a
+        if not dot(best, best) < square:
+            break
+        nearest, square, a, b, c, size = best, dot(best, best), new, second, third, kept
+        if square <= needed * needed:
+            return ZERO
+    return unit(nearest)
