@@ -1,8 +1,10 @@
 import argparse
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 from bench import (
+    arms,
     charging,
     deadlines,
     framework,
@@ -38,6 +40,7 @@ PARTS = {
     "bound": risk.bound,
     "lazy": lazy.lazy,
     "plane": plane.plane,
+    "arms": arms.arms,
     "roads": roads.roads,
     "apex": peers.apex,
     "algorithms": framework.algorithms,
@@ -64,7 +67,7 @@ def main() -> None:
     inputs = Inputs(arguments.data.resolve(), *programs, plot=arguments.plot)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
-    needs |= {"inspection": found, "pairs": inputs.boa, "triples": inputs.tmda}
+    needs |= {"arms": found and find_spec("ompl"), "inspection": found, "pairs": inputs.boa, "triples": inputs.tmda}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [
