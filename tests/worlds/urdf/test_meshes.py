@@ -74,7 +74,7 @@ WHOLE = {
     "binary.stl": (BAR.export(file_type="stl"), ""),
     "parts.STL": (STL, ""),
     "named.stl": (STL.replace("solid", "solid vertex normal").replace("\n", "\r"), ""),
-    "parts.obj": (trimesh.Backdrop(HALVES).export(file_type="obj"), ""),
+    "parts.obj": (trimesh.Scene(HALVES).export(file_type="obj"), ""),
     "cut.obj": (OBJ[: OBJ.index("\nf") + 60].rpartition("\n")[0], "may be cut off"),
     "bar.ply": (BAR.export(file_type="ply"), ""),
     "bar.off": (BAR.export(file_type="off"), ""),

@@ -191,7 +191,7 @@ def test_every_command_works_and_the_results_need_no_urdf(objagg):
     assert result.status == 0
     assert "no SRDF is given" in result.err
     [eager] = map(json.loads, Path("results/crane/runs.jsonl").read_text().splitlines())
-    lazy = json.loads(objagg("plan", path, "--json").out)
+    lazy = json.loads(objagg("plan", path, "--json", "--no-refine").out)
     assert len(eager["front"]) > 2
     assert [point["cost"] for point in lazy["front"]] == [point["cost"] for point in eager["front"]]
     shutil.rmtree("crane")
