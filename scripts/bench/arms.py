@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from bench.arms_problems import Problem
 
 _TIMEOUT_S = 20.0
-_TRIES = 3  # of RRT-Connect, for a motion that is free between the poses that it checked too
+_TRIES = 3  # of RRT-Connect, for a motion that the judge finds free
 _PEERS = "RRTConnect", "AORRTC"
 
 
@@ -46,8 +46,9 @@ class _Ours(NamedTuple):
 
 class _Theirs(NamedTuple):
     seconds: float = nan
-    length: float = nan  # infinite if it found no free motion, and NaN if it was not run
-    refuted: int = 0
+    length: float = nan  # infinite if it found no motion, and NaN if it was not run
+    is_free: bool = False  # whether that motion is, between the poses that it checked too
+    refuted: int = 0  # tries whose motion was not
 
 
 class _Result(NamedTuple):
@@ -87,7 +88,11 @@ def arms(inputs: Inputs) -> None:
         results.append(_Result(ours, connect, optimal))
         row(
             problem.name,
-            *map(_number, (_length(judge.ends), ours[0].shortest, connect.length, optimal.length)),
+            *map(_number, (_length(judge.ends), ours[0].shortest)),
+            *(
+                _number(run.length) + " (hits)" * (isfinite(run.length) and not run.is_free)
+                for run in (connect, optimal)
+            ),
             *(
                 duration(each) if isfinite(each) else "–"
                 for each in (ours[0].first_s, ours[0].front_s, connect.seconds)
@@ -143,14 +148,15 @@ def _ours(problem: "Problem", judge: "Judge", seed: int) -> _Ours:
 
 
 def _theirs(judge: "Judge", planner: str, seconds: float, tries: int) -> _Theirs:
-    """A try whose motion is not free is not charged for."""
+    """Only the last try is charged for."""
     from bench.arms_peers import by_ompl
 
     for refuted in range(tries):
         took, motion = by_ompl(judge, planner, seconds)
         if motion is None or judge.passes(motion):
-            return _Theirs(took, inf if motion is None else _length(motion), refuted)
-    return _Theirs(took, inf, tries)
+            return _Theirs(took, inf if motion is None else _length(motion), motion is not None, refuted)
+    assert motion is not None
+    return _Theirs(took, _length(motion), False, tries)
 
 
 def _summarize(results: Sequence[_Result]) -> None:
@@ -162,14 +168,16 @@ def _summarize(results: Sequence[_Result]) -> None:
     peers = {"RRT-Connect": [each.connect for each in results], "AORRTC": [each.optimal for each in results]}
     peers = {name: theirs for name, theirs in peers.items() if not np.isnan(theirs[0].length)}
     for name, theirs in peers.items():
-        row(name, _share([isfinite(run.length) for run in theirs]))
+        row(name, _share([run.is_free for run in theirs]))
         row(f"{name}'s that Coal refutes", sum(run.refuted for run in theirs))
 
     header("Arms: figures per problem", ["figure", "problems", "median", "worst"])
     times = {"first motion": "first_s", "first free motion": "free_s", "refined front": "front_s"}
     for name, theirs in peers.items():
         both = [(ours, run) for ours, run in zip(firsts, theirs, strict=True) if isfinite(ours.shortest + run.length)]
-        _spread(f"length of the shortest free motion, over {name}'s", [a.shortest / b.length for a, b in both])
+        ratios = [(ours.shortest / run.length, run.is_free) for ours, run in both]
+        _spread(f"length of the shortest free motion, over {name}'s", [ratio for ratio, is_free in ratios if is_free])
+        _spread("the same, with those of its motions that hit", [ratio for ratio, _ in ratios])
     for name, field in times.items():
         _spread(f"seconds to the {name}", [getattr(run, field) for run in firsts])
     if theirs := peers.get("RRT-Connect", []):

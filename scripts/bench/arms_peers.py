@@ -95,5 +95,7 @@ def by_ompl(judge: Judge, planner: str, seconds: float) -> Outcome:
         return Outcome(perf_counter() - began, None)
     if planner == "RRTConnect":
         setup.simplifySolution()
-    took = perf_counter() - began
-    return Outcome(took, np.array([state[0:size] for state in setup.getSolutionPath().getStates()]))
+    took, states = perf_counter() - began, setup.getSolutionPath().getStates()
+    if len(states) == 2:  # OMPL 2.0.1's AORRTC gives the straight motion as one of its ends, twice
+        return Outcome(took, judge.ends)
+    return Outcome(took, np.array([state[0:size] for state in states]))
