@@ -224,13 +224,23 @@ class _Refining:
         limits += ["timeout"] * (task.is_late or not is_final)
         status: Status = limits[0] if limits else "solved" if motions else "unreachable"
         costs, straight = choice.costs(motions), task.robot.distance(task.start[None], task.goal[None])[0]
-        efforts = [*self._searched, *refiner.searched]
+        efforts: list[Any] = [*self._searched, *refiner.searched]
         seconds = sum(found.search_s for found in self._searched) + refiner.search_s + perf_counter() - began
         answer = Answer(
-            *(graph, 0, numbers[task.goal.tobytes()], LAZY, self._settings.eps, status, seconds),
-            *(sum(getattr(found, name) for found in efforts) for name in ("expanded", "generated")),
-            max((found.search_bytes for found in self._searched), default=0),
-            *(costs, choice.hidden(motions), edges, self._settings.algorithm),
+            graph=graph,
+            start=0,
+            goal=numbers[task.goal.tobytes()],
+            solver=LAZY,
+            algorithm=self._settings.algorithm,
+            eps=self._settings.eps,
+            status=status,
+            search_s=seconds,
+            expanded=sum(found.expanded for found in efforts),
+            generated=sum(found.generated for found in efforts),
+            search_bytes=max((found.search_bytes for found in self._searched), default=0),
+            costs=costs,
+            hidden=choice.hidden(motions),
+            edges=edges,
             gaps=np.maximum(1 - straight / np.maximum(costs[:, -1], 1e-300), 0) if limits else None,
         )
         notes = choice.notes(motions, refiner._all(), task.hit_by_ends) if is_final else []

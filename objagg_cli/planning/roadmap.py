@@ -61,8 +61,9 @@ class GrowingRoadmap:
     def risks(self, edges: Words | slice) -> Floats:
         """True where they are known, and optimistic elsewhere."""
         first, second = self.pairs[edges].T
-        risks = np.maximum(self._standing[first], self._standing[second])
-        return np.maximum(risks, self._found[edges], out=risks)
+        risks: Floats = np.maximum(self._standing[first], self._standing[second])
+        np.maximum(risks, self._found[edges], out=risks)
+        return risks
 
     def evaluate(self, edges: Words) -> tuple[Floats, Flags]:
         """Their true risks, and whether each is possible. Only what is not known is worked out."""

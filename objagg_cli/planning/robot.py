@@ -35,7 +35,7 @@ class Checker(ABC):
     batch: int  # how many motions a thread takes at a time, at most
     all_possible = False  # whether no motion is impossible
     is_separable = True  # whether what it finds for one obstacle is the same whatever the others are
-    thrift = 1  # refining does so many times less work, if its motions are slow to evaluate
+    is_slow = False  # whether a motion takes milliseconds, so that refining must do with few
     planar: tuple[Sequence[NestedShadows], Sequence[Floats]] | None = None  # for a point: its shadows and walls
 
     @abstractmethod

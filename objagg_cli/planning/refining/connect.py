@@ -59,7 +59,7 @@ def connect(
         # The nearest pose faces the wall that it is stuck at. Any pose may lead out of a narrow place.
         parents[::2] = random.integers(len(own.poses), size=_BATCH // 2)
         targets[::4] = own.poses[parents[::4]] + (high - low) * random.normal(size=(_BATCH // 4, len(low)))
-        origins, step = own.poses[parents], np.exp(random.uniform(*steps, (_BATCH, 1)))
+        origins, step = own.poses[parents], np.exp(random.uniform(steps[0], steps[1], (_BATCH, 1)))
         far = np.maximum(np.linalg.norm(targets - origins, axis=1, keepdims=True), step)
         poses = np.clip(origins + (targets - origins) * step / far, low, high)
         kept = keeps(origins, poses)

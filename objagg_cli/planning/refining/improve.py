@@ -13,7 +13,6 @@ from objagg_cli.planning.refining.task import Motion, Task
 
 __all__: list[str] = []
 
-_MOVES = 12  # in each round
 _CANDIDATES = 8  # of a move, among which the first that is shorter gets checked
 _MOVING = 0.4, 1.0  # the least and the greatest share of the poses that a move takes
 _GAIN, _PATIENCE = 0.003, 2  # a motion is left alone once so many rounds in a row have gained less than this share
@@ -24,7 +23,12 @@ _NO_RISK = 1e-4
 
 
 def improve(
-    task: Task, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int, random: np.random.Generator
+    task: Task,
+    motions: Sequence[Motion],
+    targets: Sequence[Floats],
+    rounds: int,
+    moves: int,
+    random: np.random.Generator,
 ) -> list[Motion]:
     """Each motion with its own target, which has a risk per hidden cost. It gets `rounds` at most, while they pay."""
     if not motions:
@@ -34,7 +38,7 @@ def improve(
     for _ in range(rounds):
         before = band.worths()
         band.split()
-        for _ in range(_MOVES):
+        for _ in range(moves):
             if task.has_time():
                 band.move()
         band.thin()
@@ -64,7 +68,8 @@ class _Band:
     def worths(self) -> Floats:
         """Per motion: its length, and what its risks above the target are worth."""
         rows = np.flatnonzero(np.diff(self.owners) == 0)
-        return np.bincount(self.owners[rows], self._lengths(self.poses, rows) + self._excess(rows, self.risks[rows]))
+        worths = self._lengths(self.poses, rows) + self._excess(rows, self.risks[rows])
+        return np.bincount(self.owners[rows], worths).astype(float)
 
     def thin(self) -> None:
         """Drop every pose that is not needed."""
@@ -77,9 +82,8 @@ class _Band:
             is_safe = (risks <= np.maximum(self.risks[rows - 1], self.risks[rows])).all(axis=1)
             rows, risks = rows[possible & is_safe], risks[possible & is_safe]
             self.risks[rows - 1], idle = risks, 0 if len(rows) else idle + 1
-            self.poses, self.owners, self.risks = (
-                np.delete(each, rows, axis=0) for each in (self.poses, self.owners, self.risks)
-            )
+            kept = np.delete(np.arange(len(self.poses)), rows)
+            self.poses, self.owners, self.risks = self.poses[kept], self.owners[kept], self.risks[kept]
 
     def split(self) -> None:
         """Put a pose into each long piece, so that it can bend."""
@@ -87,7 +91,8 @@ class _Band:
         lengths, is_over = self._lengths(self.poses, rows), self._excess(rows, self.risks[rows]) > 0
         whole, count = (np.bincount(self.owners[rows], each)[self.owners[rows]] for each in (lengths, None))
         is_long = (lengths * _PIECES > whole) | (is_over & (count < 2 * _PIECES))
-        rows, is_over = (each[is_long & ((count > 1) | is_over)] for each in (rows, is_over))
+        is_long &= (count > 1) | is_over
+        rows, is_over = rows[is_long], is_over[is_long]
         starts, ends = self.poses[rows], self.poses[rows + 1]
         middles = starts + (ends - starts) * self._random.uniform(0.2, 0.8, (len(rows), 1))
         both = np.vstack([starts, middles]), np.vstack([middles, ends])
@@ -115,7 +120,7 @@ class _Band:
         chosen, poses = is_hopeful.argmax(axis=0), self.poses.copy()
         poses[rows] = candidates[chosen[stretch], rows]
 
-        tried = is_hopeful.any(axis=0)[stretch]
+        tried = np.logical_or.reduce(is_hopeful)[stretch]
         risks, possible = self.risks[rows], np.zeros(len(rows), bool)
         own = rows[tried]
         risks[tried], possible[tried] = self._check(own, poses[own], poses[own + 1], (excess > 0)[stretch[tried]])
@@ -130,7 +135,11 @@ class _Band:
         shares = ((before - before[firsts][stretch]) / spans[stretch])[:, None]
         starts, ends = poses[rows[firsts]][stretch], poses[rows[np.append(firsts[1:], len(rows)) - 1] + 1][stretch]
         shape = _CANDIDATES, len(firsts), poses.shape[1]
-        jitter = np.exp(random.uniform(*np.log(_JITTER), (*shape[:2], 1))) * spans[:, None] / np.sqrt(shape[2])
+        jitter = (
+            np.exp(random.uniform(np.log(_JITTER[0]), np.log(_JITTER[1]), (*shape[:2], 1)))
+            * spans[:, None]
+            / np.sqrt(shape[2])
+        )
         pull = (random.random(shape) < random.uniform(0.2, 1.2, (*shape[:2], 1))) * random.random((*shape[:2], 1)) ** 3
         noise = random.normal(size=shape)[:, stretch] + 0.5 * random.normal(size=(shape[0], len(rows), shape[2]))
         steps = pull[:, stretch] * (starts + shares * (ends - starts) - poses[rows]) + jitter[:, stretch] * noise

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,21 @@ from objagg_cli.search.query import Settings
 
 __all__: list[str] = []
 
-_QUICK, _THOROUGH = 20_000, 400_000  # checks to find a motion in: before the roadmap is asked, and if it has none
-_OTHER_WAYS, _CHECKS_EACH = 3, 3000  # more motions from new trees, which may pass the obstacles on other sides
-_FROM_THE_FRONT = 3  # motions that are improved at first, besides those
-_LEVELS = 5  # of risk per obstacle, between those of the safest motion and the shortest
-_ROUNDS = 12, 12, 20, 2  # for all ways, for the levels, and for the front
+_FEWEST_CHECKS = 3000  # for each other way. It gets more if the first took more
+_FIRST_ROUNDS = 2  # of improving a new way, to learn how short the next must be
+
+
+class _Effort(NamedTuple):
+    quick: int  # checks to find a motion in, before the roadmap is asked
+    thorough: int  # and after that, if there is still none
+    other_ways: int  # more motions from new trees, which may pass the obstacles on other sides
+    from_the_front: int  # motions that are improved at first, besides those
+    levels: int  # of risk per obstacle, between those of the safest motion and the shortest
+    rounds: int  # at most, each time that motions are improved
+    moves: int  # in a round
+
+
+_USUAL, _SPARING = _Effort(20_000, 400_000, 3, 3, 5, 15, 24), _Effort(0, 6000, 0, 1, 1, 1, 12)
 
 
 class Refiner:
@@ -34,6 +45,7 @@ class Refiner:
         self.given, self.found, self._anything = list[Motion](), list[Motion](), np.ones(len(task.floor))
         self.is_true = False  # whether no motion at all is better than those that it has
         choice.unavoidable = set().union(*task.hit_by_ends)
+        self._effort = _SPARING if task.plain.is_slow else _USUAL
         self._hardest = 0  # the most checks that trees have taken
         self.searched, self.search_s = list[TrueFront](), 0.0  # in the plane
 
@@ -41,20 +53,20 @@ class Refiner:
         """With the straight motion, and those of an earlier answer that are still possible."""
         task = self.task
         straight = task.evaluated([np.array([task.start, task.goal])])
-        self.is_true = bool(straight) and (straight[0].worst <= task.floor).all() and self._is_usable(straight[0])
+        self.is_true = any((one.worst <= task.floor).all() and self._is_usable(one) for one in straight)
         self._add(straight + task.evaluated([] if self.is_true else earlier))
 
     def find_one_quickly(self) -> None:
-        """Unless the roadmap will be quicker. It leaves most of the time to that."""
-        if self.task.plain.thrift == 1 and not self._usable():
+        """It leaves most of the time to the roadmap."""
+        if not self._usable():
             until = perf_counter() + (self.task.deadline - perf_counter()) / 4
-            self._add(self._improved(self._connected(_QUICK, until), [self._anything], 0))
+            self._add(self._improved(self._connected(self._effort.quick, until), [self._anything], 0))
 
     def find_one(self) -> None:
         """A motion that hits nothing at its mean position, unless it has one. Failing that, any will do."""
-        checks = _THOROUGH // self.task.plain.thrift**2
+        checks = self._effort.thorough
         if not self._usable():
-            self._add(self._connected(checks // (1 + 3 * bool(self._all()))))
+            self._add(self._connected(checks // 4 if self._all() else checks))
         if not self._usable():
             self.task.checker = self.task.plain
             self._add([] if self._usable() or not self.task.avoided else self._connected(checks // 4))
@@ -64,18 +76,20 @@ class Refiner:
         self._watcher()
 
     def refine(self) -> None:
-        floor, thrift = self.task.floor, self.task.plain.thrift
-        ways = _spread(self._usable(), _FROM_THE_FRONT)
-        checks = min(max(_CHECKS_EACH, self._hardest), _QUICK)
-        for _ in range(_OTHER_WAYS // thrift if ways else 0):
-            longest = min(way.length for way in ways)
-            ways += self._improved(self._connected(checks, longest=longest), [self._anything], _ROUNDS[3])
-        self._add(self._improved(ways * 2, [floor] * len(ways) + [self._anything] * len(ways), _ROUNDS[0]))
-        if front := self._usable():
-            targets = [floor, *self._levels(front), self._anything]
-            self._add(self._improved([_nearest(front, target) for target in targets], targets, _ROUNDS[1]))
-            front = _spread(self._usable(), _LEVELS + 2) + self._choice.answer([], self._usable())[-1:]
-            self._add(self._improved(front, [motion.worst for motion in front], _ROUNDS[2]))
+        """Every way towards no risk and towards no length, then the best of those at each level, then the front."""
+        floor, effort = self.task.floor, self._effort
+        if not (ways := _spread(self._usable(), effort.from_the_front)):
+            return
+        checks = min(max(_FEWEST_CHECKS, self._hardest), effort.quick)
+        for _ in range(effort.other_ways):
+            way = self._connected(checks, longest=min(way.length for way in ways))
+            ways += self._improved(way, [self._anything], _FIRST_ROUNDS)
+        self._add(self._improved(ways * 2, [floor] * len(ways) + [self._anything] * len(ways), effort.rounds))
+        targets = [floor, *self._levels(front := self._usable()), self._anything]
+        self._add(self._improved([_nearest(front, target) for target in targets], targets, effort.rounds))
+        front = _spread(self._usable(), effort.levels + 2)
+        front += [one for one in self._choice.answer([], self._usable())[-1:] if all(one is not each for each in front)]
+        self._add(self._improved(front, [motion.worst for motion in front], effort.rounds))
 
     def in_the_plane(self) -> bool:
         """Find the true front, if the robot is a point and its scene is small enough."""
@@ -132,13 +146,14 @@ class Refiner:
         return [] if poses is None else self.task.evaluated([poses], [self._anything[None]])
 
     def _improved(self, motions: Sequence[Motion], targets: Sequence[Floats], rounds: int) -> list[Motion]:
-        return improve(self.task, motions, targets, -(-rounds // self.task.plain.thrift), self._random)
+        return improve(self.task, motions, targets, rounds, self._effort.moves, self._random)
 
     def _levels(self, front: Sequence[Motion]) -> list[Floats]:
         """Targets that allow each obstacle the same risk. Under a budget, they gather below it."""
         risks, most = self._choice.costs(front)[:, :-1].max(axis=1), self._settings.max_risk
         low, high = (risks.min() / 2, min(risks.max(), 0.5)) if most is None else (most / 5, most)
-        levels = np.geomspace(max(low, 1e-6), max(high, 1e-6), _LEVELS + (most is None))[-_LEVELS:]
+        levels = np.geomspace(max(low, 1e-6), max(high, 1e-6), self._effort.levels + 2)[1:]
+        levels = levels[:-1] if most is None else levels
         return list(np.unique(np.maximum(self.task.floor, levels[:, None]), axis=0))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from objagg_cli.arrays import Flags, Floats
+from objagg_cli.arrays import Flags, Floats, Words
 from objagg_cli.planning import parallel
 from objagg_cli.planning.roadmap import GrowingRoadmap
 from objagg_cli.planning.robot import Checker, Motions
@@ -104,7 +104,7 @@ class Task:
     def _among(self, walls: Sequence[Obstacle]) -> Checker:
         return self.robot._among(walls, self._shadows, itself=False)
 
-    def _pieces(self, courses: Sequence[Floats]) -> tuple[Floats, Floats, list[Floats]]:
+    def _pieces(self, courses: Sequence[Floats]) -> tuple[Floats, Floats, list[Words]]:
         """The distinct straight pieces, and the numbers of each course's."""
         width = len(self.start)
         rows = np.vstack([np.zeros((0, 2 * width)), *(np.hstack([poses[:-1], poses[1:]]) for poses in courses)])

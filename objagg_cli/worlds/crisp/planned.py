@@ -68,7 +68,7 @@ class CrispRobot(RobotBase):
 
 
 class CrispChecker(Checker):
-    batch, thrift = 1, 8
+    batch, is_slow = 1, True
 
     def __init__(self, robot: CrispRobot, obstacles: Sequence[Obstacle], *, is_bound: bool) -> None:
         self._robot, self._is_bound, self._mechanics = robot, is_bound, copy(robot.mechanics)

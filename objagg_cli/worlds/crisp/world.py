@@ -1,7 +1,7 @@
 """The CRISP robot in a pleural cavity: two tubes that a snare joins. Research software, not for clinical use."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -62,7 +62,7 @@ class CrispWorld(StagedWorld):
             axes=(f"{'xyz'[axes[0]]} (mm)", f"{'xyz'[axes[1]]} (mm)"),
             length_unit="mm",
         )
-        arrays = {
+        arrays: dict[str, Any] = {
             "tubes": shapes.astype(np.float32),
             "cloud": np.vstack(drawn).astype(np.float32),
             "region": np.repeat(np.arange(len(drawn)), list(map(len, drawn))).astype(np.int16),

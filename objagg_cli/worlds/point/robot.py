@@ -82,4 +82,4 @@ class PointChecker(Checker):
             own.shapes = [(each.shapes(), each.costs) for each in self.nested] + walls
         risks, count = np.zeros((len(bodies), len(own.shapes))), len(self.nested)
         edge_risks(bodies, own.shapes, risks)
-        return Motions(risks[:, :count], ~risks[:, count:].any(axis=1))
+        return Motions(risks[:, :count], risks[:, count:].sum(axis=1) == 0)
