@@ -7,7 +7,7 @@ from objagg_cli.search.distances import distances_near
 from objagg_cli.search.model import Bounds, CostModel
 from objagg_cli.search.query import Progress, Query
 
-HORIZON = "horizon"  # what `without` calls this, and `CostModel.blind`
+HORIZON = "horizon"  # what `without` calls this, and `Narrowing.unguided`
 REACH = 3.0  # times the start's distance. Vertices that are further from the goal count as that far
 
 

@@ -5,17 +5,18 @@ hidden costs) and `to_go` (per vertex, the heuristic on length), and a method fo
 The last word of hidden costs and of solution costs is the length, which adds up and which ε applies to.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from abc import abstractmethod
 from copy import copy as shallow_copy
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from objagg_cli.arrays import Floats, Indices, Words
-from objagg_cli.errors import InputError, unknown
+from objagg_cli.arrays import Floats, Words
+from objagg_cli.errors import InputError
 from objagg_cli.search import watch
+from objagg_cli.search.columns import CostColumns
+from objagg_cli.search.columns import length_last as length_last
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.front import Paths
 from objagg_cli.search.graph import Graph, frozen_in
@@ -23,17 +24,15 @@ from objagg_cli.search.jit import operation
 from objagg_cli.search.labels import closed, recent
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import IGNORED, WHOLE, Masks, Row, as_float, as_masks, as_word, copy, differ
-from objagg_cli.search.query import EpsOn, Progress, Query
+from objagg_cli.search.narrowing import Narrowable, Unguided
+from objagg_cli.search.query import Progress, Query
 
 Rules: TypeAlias = Any
 
 SUM_ROUNDING = 1e-13  # the same floats, added up in another order, differ by less than this share
 BUDGET_ROUNDING = 1e-12  # a cost that is over a budget by less than this share is within it
 
-
-class Blind(NamedTuple):
-    rules: Rules  # with a heuristic of 0, for any goal
-    labels: int  # after so many, the goal is not near
+Blind = Unguided  # its released name
 
 
 class Bounds:
@@ -72,20 +71,30 @@ class Bounds:
         return np.zeros(len(costs))
 
 
-class CostModel(ABC):
-    """A cost model, prepared for one graph. The constructor raises BadCost if the graph does not suit it.
+class CostModel(CostColumns, Narrowable):
+    """A cost model, prepared for one graph. `Prepared.model` is one, and threads may share it.
 
-    A subclass needs `name`, `masks` and the abstract methods. The rest has defaults, and a subclass may set
-    a computed property as a plain attribute.
+    To write a model, use `Model`. Subclass this only to choose how labels are stored and compared: that takes `name`,
+    `masks`, `name_objectives`, `rules` and `decode`. The rest has defaults, and a subclass may set a computed property
+    as a plain attribute. `CostColumns` has how it reads and names costs, and this module says what rules must do.
+
+    Args:
+        graph: a `Graph`, with its columns in the model's order.
+
+    Attributes:
+        graph: that graph.
+        objectives: the names of the solution costs, in the order of a front's columns.
+
+    Raises:
+        InputError: if a cost does not suit the model, such as a risk above 1.
+
+    Example:
+        >>> model = prepare([("a", "b", [0.1, 4])], "risk").model
+        >>> isinstance(model, CostModel), model.name, model.objectives
+        (True, 'risk', ('risk', 'length'))
     """
 
-    name: ClassVar[str]
-
-    # Read by the readers of files and by the commands:
-    has_risks: ClassVar[bool] = False  # whether every cost but the last is a risk, which a file may give as a safety
-    is_sparse: ClassVar[bool] = False  # whether an edge may leave out any cost but the last, which is then 0
-    reads_sights: ClassVar[bool] = False  # whether it takes the POIs that each vertex sees, as `Graph.sights`
-    has_free_end: ClassVar[bool] = False  # whether a query can leave out its goal
+    # Read for queries to several goals:
     zero_is_neutral: ClassVar[bool] = False  # whether an edge whose costs are all 0 changes no hidden cost
 
     # Read by `loop.order`, to leave out of dominance tests what OPEN never goes back on:
@@ -151,51 +160,6 @@ class CostModel(ABC):
         """Per edge, costs that add up and whose shortest paths make a rough front, with the length last. Or None."""
         return None if self.has_free_end else self.graph.costs
 
-    @staticmethod
-    @abstractmethod
-    def name_objectives(graph: Graph) -> tuple[str, ...]:
-        """The solution costs, in output order."""
-
-    @staticmethod
-    def name_hidden(graph: Graph) -> tuple[str, ...]:
-        """The hidden costs as `decode` gives them, if they have names."""
-        return ()
-
-    @staticmethod
-    def choose_columns(names: Sequence[str]) -> list[int]:
-        """Which of a table's named cost columns the model takes, in the order in which it takes them."""
-        return list(range(len(names)))
-
-    @classmethod
-    def other_names(cls) -> dict[str, int]:
-        """Further names by which `eps_on` can pick a solution cost."""
-        return {}
-
-    @classmethod
-    def costs_named(cls, objectives: Sequence[str], names: EpsOn) -> tuple[int, ...]:
-        """The places of the solution costs that ε is to apply to. No name means the length, and `all` every cost."""
-        known = {name: [place] for place, name in enumerate(objectives)}
-        known = {"all": list(range(len(objectives)))} | {n: [place] for n, place in cls.other_names().items()} | known
-        folded = {name.casefold(): places for name, places in known.items()}
-        for name in names:
-            if name.casefold() not in folded:
-                raise InputError(f"ε: {unknown('solution cost', name, known)}")
-        return tuple(sorted({place for name in names for place in folded[name.casefold()]})) or (len(objectives) - 1,)
-
-    @classmethod
-    def shares_named(cls, objectives: Sequence[str], names: EpsOn) -> tuple[float, ...]:
-        """For each of `costs_named`, its share of ε. A cost's own name goes before `all`."""
-        if not isinstance(names, Mapping):
-            return ()
-        ordered = sorted(names, key=lambda name: name.casefold() != "all")
-        shares = {place: names[name] for name in ordered for place in cls.costs_named(objectives, [name])}
-        return tuple(shares[place] for place in sorted(shares))
-
-    @staticmethod
-    def allowed(costs: Floats, stretches: Floats, graph: Graph) -> Floats:
-        """The most that a path may cost if it is to answer for a point of the exact front."""
-        return costs * stretches
-
     @abstractmethod
     def rules(self, goal: int) -> Rules:
         """The rules for reaching `goal`."""
@@ -216,14 +180,6 @@ class CostModel(ABC):
         """The model for a query whose paths must see this share of what can be seen."""
         raise InputError(f"a least coverage applies to points of interest, and the {self.name} model has none")
 
-    def blind(self) -> Blind | None:
-        """A search for `objagg-plus` to try first, if that of a large graph stays near the start when its goal does."""
-        return None
-
-    def corridor(self, start: int, goal: int) -> Indices | None:
-        """In rising order, vertices among which every path of the front stays. Then only they are searched."""
-        return None
-
     def to_go(self, goal: int) -> Floats:
         """The heuristic on length: graph distance, unless the model is `guided_by` coordinates."""
         if self._to_go is not None:
@@ -234,7 +190,7 @@ class CostModel(ABC):
         straight: Floats = np.linalg.norm(self._coordinates - self._coordinates[goal], axis=1)
         return straight * (1 - BUDGET_ROUNDING)
 
-    def check(self, rules: Rules) -> None:  # noqa: B027
+    def check(self, rules: Rules) -> None:
         """Called between slices of a search, to raise what compiled code cannot."""
 
     def reversed(self) -> "CostModel | None":
@@ -248,15 +204,6 @@ class CostModel(ABC):
     @abstractmethod
     def decode(self, rows: Words) -> tuple[Floats, Floats]:
         """The hidden costs and the solution costs of labels at the goal, a row each."""
-
-
-def length_last(model: str, names: Sequence[str]) -> list[int]:
-    """`choose_columns` for a model that takes every column, and the one named length last."""
-    folded = [name.casefold() for name in names]
-    if "length" not in folded:
-        raise InputError(f"the {model} model needs a column named length; the cost columns are {', '.join(names)}")
-    length = folded.index("length")
-    return [*(i for i in range(len(names)) if i != length), length]
 
 
 @operation
@@ -353,6 +300,11 @@ def close(rules: Rules, sets: Sets, vertex: int, hidden: Row, masks: Masks, limi
     if masks[0] != rules.masks[0]:  # with a cost left out, a later label can dominate an earlier one
         closed.remove_dominated(sets, vertex, hidden, masks)
     closed.add(sets, vertex, hidden, len(masks))
+
+
+def keeps_own_recent(rules: Rules) -> bool:
+    """Whether the next two need no `rows`, which spares the search that table. Python calls this one."""
+    return hasattr(rules, "keeps_own_recent") and rules.keeps_own_recent() is not False
 
 
 @operation

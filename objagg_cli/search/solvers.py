@@ -40,7 +40,7 @@ SOLVERS: dict[str, Solver] = {
 }
 LAZY = "objagg-lazy"  # it is none of them, since it needs optimistic costs as well as true ones: see `lazy`
 ROUGH_PATHS = "rough paths"  # what `without` calls those that `objagg-plus` adds at a limit
-CORRIDOR = "corridor"  # and the narrowing of the graph to `CostModel.corridor`
+CORRIDOR = "corridor"  # and the narrowing of the graph to `Narrowing.corridor`
 
 
 def solver_name(name: str, model: type[CostModel] | None = None) -> str:
@@ -112,18 +112,18 @@ def _nearest_first(model: CostModel, start: int, goal: int | None, settings: Set
     is_whole = settings.touched or settings.coordinates is not None or CORRIDOR in settings.without
     if is_whole or goal is None:
         return _answer(model, start, goal, settings, began)
-    tries_blind = settings.solver == "objagg-plus" and HORIZON not in settings.without and settings.min_coverage is None
+    has_horizon = settings.solver == "objagg-plus" and HORIZON not in settings.without
     with watch.given_back():
-        blind = model.blind() if tries_blind else None
+        unguided = model.blind() if has_horizon and settings.min_coverage is None else None
         expanded = generated = 0
-        if blind is not None:  # between near vertices, it is over before the distances would be known
+        if unguided is not None:  # between near vertices, it is over before the distances would be known
             query = _query(model, start, goal, settings, began)
-            search = start_search(model, blind.rules, by_aggregate(model), query)
+            search = start_search(model, unguided.rules, by_aggregate(model), query)
             with suppress(TimeoutError, MemoryError):
-                if search.run(until=blind.labels):
+                if search.run(until=unguided.labels):
                     return _front(search, "solved", start, goal, settings, began)
             expanded, generated = search.expanded, search.generated
-            del blind, search
+            del unguided, search
     found = _in_corridor(model, start, goal, settings, began)
     if not generated:
         return found

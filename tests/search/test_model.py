@@ -102,3 +102,13 @@ def test_a_record_with_numpys_values_is_json(ids, path):
     model = MODELS["sum"](replace(prepare("sum", [(0, 1, (1, 1))]).graph, ids=ids))
     record = json.loads(json.dumps(solve(model, np.int64(0), np.int64(1), eps=np.float32(0.5)).record(edges=True)))
     assert (record["start"], record["goal"], record["front"][0]["path"], record["eps"]) == (*path, path, 0.5)
+
+
+def test_a_subclass_may_have_a_corridor_of_its_own():
+    class Kept(MODELS["sum"]):
+        def corridor(self, start, goal):
+            assert super().corridor(start, goal) is None and self.blind() is None
+            return np.array([0, 2], np.int32)
+
+    graph = prepare("sum", [(0, 1, (1, 1)), (1, 2, (1, 1)), (0, 2, (5, 5))]).graph
+    assert solve(Kept(graph), 0, 2).costs.tolist() == [[5, 5]]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,10 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from objagg_cli.arrays import Floats, Indices, Words
 from objagg_cli.errors import InputError
-from objagg_cli.formats.maps.road_map import EARTH, RoadMap, Rules
+from objagg_cli.formats.maps.segments import EARTH, Rules, Segments
 from objagg_cli.units import figure
+
+_Map = TypeVar("_Map", bound=Segments)
 
 _FARTHEST_M = 1000  # from a place to its road
 _WALK_M = 200  # from a place whose road leads nowhere, to one that does
@@ -44,7 +46,7 @@ def spelled(place: tuple[float, float]) -> str:
 
 
 class Finder:
-    def __init__(self, road_map: RoadMap) -> None:
+    def __init__(self, road_map: Segments) -> None:
         self._map, self._rules = road_map, road_map.rules or Rules()
 
     def spot(self, name: object) -> Spot:
@@ -206,13 +208,13 @@ def _wrapped(longitudes: Floats) -> Floats:
     return np.asarray(longitudes - 360 * np.round(longitudes / 360))
 
 
-def with_nodes_at(road_map: RoadMap, pairs: Sequence[tuple[Spot, Spot]]) -> tuple[RoadMap, list[tuple[int, int]]]:
+def with_nodes_at(road_map: _Map, pairs: Sequence[tuple[Spot, Spot]]) -> tuple[_Map, list[tuple[int, int]]]:
     """The map with a node for each end that lies between two, and the pairs as nodes.
 
     Segments only leave a new start and only enter a new goal, and the segment that it lies on stays whole. Otherwise
     one query's end would be a place to turn round for another, whose front would then change.
     """
-    count, names = len(road_map.ids), dict[int, str]()
+    count, names, finder = len(road_map.ids), dict[int, str](), Finder(road_map)
     added: dict[tuple[bool, str], int] = {}
     places: list[tuple[float, float]] = []
     parts: dict[tuple[int, int, int], None] = {}  # the tail, the head, and the step that it is a part of
@@ -227,7 +229,7 @@ def with_nodes_at(road_map: RoadMap, pairs: Sequence[tuple[Spot, Spot]]) -> tupl
             new = added[key] = count + len(places)
             names[new] = key[1]
             places.append(spot.place)
-            for steps, (left, entered) in zip(road_map.finder.steps_over(spot), [spot[:2], spot[1::-1]], strict=True):
+            for steps, (left, entered) in zip(finder.steps_over(spot), [spot[:2], spot[1::-1]], strict=True):
                 parts.update({(left, new, step) if is_goal else (new, entered, step): None for step in steps})
         return added[key]
 
@@ -236,7 +238,7 @@ def with_nodes_at(road_map: RoadMap, pairs: Sequence[tuple[Spot, Spot]]) -> tupl
         first = node(start, False)
         last = first if start[:3] == goal[:3] else node(goal, True)
         if first != last and start[:2] == goal[:2]:
-            steps = road_map.finder.steps_over(start)[goal.share < start.share]
+            steps = finder.steps_over(start)[goal.share < start.share]
             parts.update({(first, last, step): None for step in steps})
         ends.append((first, last))
     if not names:

@@ -127,7 +127,7 @@ class _Rounds:
         return front
 
     def _confirm(self, optimistic: Answer, real: Answer) -> Answer | None:
-        """The answer, if real paths match all of the optimistic front. Otherwise the ends that they match are set aside."""
+        """The answer, if real paths match the whole optimistic front. Otherwise the ends that match are set aside."""
         rounding, model = np.array(self._model.rounding), self._model
         twins = np.empty(len(optimistic.costs), np.int64)
         with self._watched():

@@ -26,7 +26,7 @@ from objagg_cli.search.labels.words import LARGEST
 from objagg_cli.search.loop import namoa, steps
 from objagg_cli.search.loop.charging import short_enough
 from objagg_cli.search.loop.order import ByAggregate, Order, holds_solution_costs
-from objagg_cli.search.model import BUDGET_ROUNDING, CostModel, Rules
+from objagg_cli.search.model import BUDGET_ROUNDING, CostModel, Rules, keeps_own_recent
 from objagg_cli.search.query import DEFAULT_ALGORITHM, Progress, Query
 
 _SLICE_S = 0.005
@@ -41,7 +41,7 @@ class Search:
         self.model, self.rules, self.order, self.query = model, rules, order, query
         self._widths = len(rules.masks), len(order.key_masks)
         self.graph, self.goal = (model.ended, len(model.graph.ids)) if model.ended else (model.graph, query.goal)
-        has_recent = not hasattr(rules, "keeps_own_recent")
+        has_recent = not keeps_own_recent(rules)
         vertices = len(self.graph.ids)
         self._has_tables = vertices * _bytes_per_vertex(self._widths[0], has_recent=has_recent) <= watch.bytes_left()
         self.space = allocate(vertices * self._has_tables, self.graph.degree, *self._widths, has_recent=has_recent)

@@ -17,12 +17,10 @@ from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import shortest_path
 from objagg_cli.search.front import Paths
-from objagg_cli.search.graph import Arcs
-from objagg_cli.search.jit import kernel
-from objagg_cli.search.labels.words import as_float, at, copy
 from objagg_cli.search.loop.engine import Search
-from objagg_cli.search.model import BUDGET_ROUNDING, Rules, begin, extend
+from objagg_cli.search.model import BUDGET_ROUNDING
 from objagg_cli.search.query import Query
+from objagg_cli.search.walks import hidden_costs
 
 _TIE_BREAK = 1e-9  # a weight so small that it only chooses among equals
 _MIXES = _TIE_BREAK, 1 / _TIE_BREAK, 0.3, 3, 0.03, 30  # of the other costs against the last, the most wanted first
@@ -90,30 +88,12 @@ def _weightings(costs: Floats) -> Iterator[Floats]:
 
 def _costed(cut: Search, paths: list[Words]) -> Paths:
     """Those of the paths that the model allows and that keep the budgets, with their costs."""
-    model, query, arcs, width = cut.model, cut.query, cut.graph.forward, len(cut.rules.masks)
+    model, query = cut.model, cut.query
     ending = np.array([len(model.graph.source) + query.goal] * bool(model.ended), np.int64)
-    rows = np.zeros((len(paths), 2 * (width + 1)), np.int64)
-    for path, row in zip(paths, rows, strict=True):
-        _follow(arcs, cut.rules, query.start, np.append(path, ending), row)
+    rows = np.array([hidden_costs(model, cut.rules, np.append(path, ending)) for path in paths])
     model.check(cut.rules)
-    allowed = np.flatnonzero(rows[:, width - 1].view(np.float64) < inf)
-    hidden, costs = model.decode(rows[allowed, :width])
+    allowed = np.flatnonzero(rows[:, -1].view(np.float64) < inf)
+    hidden, costs = model.decode(rows[allowed])
     budgets = np.array([query.max_risk, query.max_length]) * (1 + BUDGET_ROUNDING)
     within = (costs[:, [0, -1]] <= budgets).all(axis=1)
     return costs[within], hidden[within], [paths[i] for i in allowed[within]]
-
-
-@kernel
-def _follow(arcs: Arcs, rules: Rules, vertex: int, path: Words, row: Words) -> None:
-    """Write a path's hidden costs to the first half of `row`. Its length is infinite if a step is not allowed."""
-    width = len(rules.masks)
-    hidden, child = at(row, 0), at(row, width + 1)
-    begin(rules, hidden)
-    for i in range(len(path)):
-        if as_float(hidden[width - 1]) < inf:
-            arc = arcs.first[vertex]
-            while arcs.edge[arc] != path[i]:
-                arc += 1
-            vertex = arcs.head[arc]
-            extend(rules, hidden, arc, vertex, child)
-            copy(child, hidden, width)

@@ -18,7 +18,7 @@ def on_every_graph():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model, "NARROWED_FROM", 0)
         patch.setattr(model, "NEAR", 1)
-        patch.setattr(model, "BLIND", 0.7)
+        patch.setattr(model, "UNGUIDED", 0.7)
         yield
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.graph import Arcs
-from objagg_cli.search.jit import kernel
+from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import worklist
 from objagg_cli.search.labels.words import aligned, at, broadcast, instruction
 from objagg_cli.search.models.packed.ranks import ArcRanks, Lanes, next_lane, ranks_at
@@ -23,14 +23,14 @@ Detours: TypeAlias = NDArray[np.int16]
 
 STEPS = (1 << 14) - 1  # the longest detour that is told apart; twice this still fits
 GROUP = 32  # detours that one instruction lowers
-_VECTOR = ir.VectorType(ir.IntType(16), GROUP)
+VECTOR = ir.VectorType(ir.IntType(16), GROUP)
 
 
 def detours(backward: Arcs, ranks: ArcRanks, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
     """Lower bounds in units of `step`, a row per vertex. `ranks` has a row for each arc of `backward`."""
     vertices, columns = len(to_go), -(-obstacles // GROUP) * GROUP
     watch.keep(2 * vertices * columns, passing=2 * len(backward.head) + 16 * vertices)
-    table = aligned(vertices * columns // 4).view(np.int16).reshape(vertices, columns)
+    table = new_table(vertices, columns)
     for part in watch.slices(vertices, columns / 8):
         table[part] = STEPS
     extra = np.empty(len(backward.head), np.int16)
@@ -40,6 +40,17 @@ def detours(backward: Arcs, ranks: ArcRanks, lanes: Lanes, obstacles: int, to_go
     for group in range(0, columns, GROUP):
         watch.finish(_spread, backward, extra, table, group, order, slots)
     return table
+
+
+def new_table(rows: int, columns: int = GROUP) -> Detours:
+    return aligned(rows * columns // 4).view(np.int16).reshape(rows, columns)
+
+
+@inlined
+def own_detour(length: float, gain: float, scale: float) -> int:
+    """That of one arc, which `gain`s so much towards the goal."""
+    steps = (length - gain) * scale
+    return int(max(steps, 0.0)) if steps < STEPS else STEPS
 
 
 @kernel
@@ -58,8 +69,7 @@ def _begin(
     for vertex in range(vertices[0], vertices[1]):
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = at(backward.head, arc)[0]
-            steps = (at(backward.length, arc)[0] + to_go[vertex] - at(to_go, tail)[0]) * scale
-            detour = int(max(steps, 0.0)) if steps < STEPS else STEPS
+            detour = own_detour(at(backward.length, arc)[0], at(to_go, tail)[0] - to_go[vertex], scale)
             at(extra, arc)[0] = detour
             row = at(table, tail * table.shape[1])
             for j in range(words):
@@ -70,17 +80,23 @@ def _begin(
                     row[obstacle] = min(row[obstacle], detour)
 
 
+def load(builder: Any, row: Any) -> Any:
+    """Emit the group of detours at a pointer."""
+    return builder.load(builder.bitcast(row, VECTOR.as_pointer()), align=2)
+
+
+def store_lower(builder: Any, target: Any, new: Any) -> Any:
+    """Emit the lowering of the group at `target` to `new`, and whether any fell."""
+    old = load(builder, target)
+    fell = builder.icmp_signed("<", new, old)
+    builder.store(builder.select(fell, new, old), builder.bitcast(target, VECTOR.as_pointer()), align=2)
+    return builder.icmp_signed("!=", builder.bitcast(fell, ir.IntType(GROUP)), ir.IntType(GROUP)(0))
+
+
 @instruction(lambda target, source, _: types.boolean(target, source, types.int16))
 def lower(builder: Any, target: Any, source: Any, extra: Any) -> Any:
     """Lower a group of detours to those of `source` plus `extra`. Returns whether any fell."""
-    target, source = (builder.bitcast(pointer, _VECTOR.as_pointer()) for pointer in (target, source))
-    old, new = (
-        builder.load(target, align=2),
-        builder.add(builder.load(source, align=2), broadcast(builder, extra, GROUP)),
-    )
-    fell = builder.icmp_signed("<", new, old)
-    builder.store(builder.select(fell, new, old), target, align=2)
-    return builder.icmp_signed("!=", builder.bitcast(fell, ir.IntType(GROUP)), ir.IntType(GROUP)(0))
+    return store_lower(builder, target, builder.add(load(builder, source), broadcast(builder, extra, GROUP)))
 
 
 @kernel

@@ -18,14 +18,21 @@ from objagg_cli.search.distances import SLACK, distances_from
 from objagg_cli.search.graph import Arcs, Graph
 from objagg_cli.search.jit import inlined, kernel
 from objagg_cli.search.labels import worklist
-from objagg_cli.search.labels.words import Row, aligned, at, broadcast, instruction
-from objagg_cli.search.models.packed.detours import GROUP, STEPS, Detours
+from objagg_cli.search.labels.words import Row, at, broadcast, instruction
+from objagg_cli.search.models.packed.detours import (
+    GROUP,
+    STEPS,
+    VECTOR,
+    Detours,
+    load,
+    new_table,
+    own_detour,
+    store_lower,
+)
 
 Grades: TypeAlias = NDArray[np.uint8]
 
 NO_WAY = STEPS + 1  # above every detour
-_SHORT = ir.IntType(16)
-_VECTOR = ir.VectorType(_SHORT, GROUP)
 
 
 class Avoidance(NamedTuple):
@@ -76,17 +83,13 @@ class Ways:
             _along_tree(self._order, self._tree, grades[part], highest[part], first)
         np.cumsum(first, out=first)
         watch.keep((2 * GROUP + 4) * int(first[-1]), passing)
-        found = Avoidance(first, np.empty(first[-1], np.int32), _rows(first[-1]), self._step)
-        table, members = _rows(vertices), np.empty(len(self._order) + 1, np.int64)
+        found = Avoidance(first, np.empty(first[-1], np.int32), new_table(first[-1]), self._step)
+        table, members = new_table(vertices), np.empty(len(self._order) + 1, np.int64)
         table[:] = 0
         table[~self._inside] = NO_WAY
         room = table, first.copy(), members, worklist.empty(vertices), np.zeros(2, np.int64)
         watch.finish(_fill, *self._sides, self._order, grades, highest, *room, found)
         return found
-
-
-def _rows(count: int) -> Detours:
-    return aligned(count * GROUP // 4).view(np.int16).reshape(count, GROUP)
 
 
 @kernel
@@ -97,8 +100,7 @@ def _own_detours(side: Side, to_go: Floats, order: Words, sign: float, scale: fl
         vertex, best = order[i], -1
         for arc in range(first[vertex], first[vertex + 1]):
             there = at(to_go, head[arc])[0]
-            steps = (length[arc] + sign * (there - to_go[vertex])) * scale
-            at(side.extra, arc)[0] = int(max(steps, 0.0)) if steps < STEPS else STEPS
+            at(side.extra, arc)[0] = own_detour(length[arc], sign * (to_go[vertex] - there), scale)
             best = arc if length[arc] + there <= to_go[vertex] else best
         if sign > 0:
             tree[i, 0] = head[best] if best >= 0 and to_go[vertex] > 0 else -1
@@ -193,12 +195,8 @@ def least_grade(avoidance: Avoidance, entry: int, detour: int) -> int:
     return int(count_from(at(avoidance.detours, entry * GROUP), detour))
 
 
-def _load(builder: Any, row: Any) -> Any:
-    return builder.load(builder.bitcast(row, _VECTOR.as_pointer()), align=2)
-
-
-def _bits(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(GROUP)), ir.IntType(64))
+def _in_every_lane(builder: Any, number: Any) -> Any:
+    return broadcast(builder, builder.trunc(number, VECTOR.element), GROUP)
 
 
 @instruction(lambda target, source, _: types.boolean(target, source, types.UniTuple(types.int64, 2)))
@@ -207,19 +205,17 @@ def lower_from(builder: Any, target: Any, source: Any, step: Any) -> Any:
 
     Returns whether any fell.
     """
-    extra, grade = (broadcast(builder, builder.trunc(builder.extract_value(step, i), _SHORT), GROUP) for i in range(2))
-    old, onward, longest = _load(builder, target), _load(builder, source), _VECTOR([STEPS] * GROUP)
+    extra, grade = (_in_every_lane(builder, builder.extract_value(step, i)) for i in range(2))
+    onward, longest = load(builder, source), VECTOR([STEPS] * GROUP)
     new = builder.add(onward, extra)
     new = builder.select(builder.icmp_signed("<", new, longest), new, longest)
     new = builder.select(builder.icmp_signed("<", new, onward), onward, new)  # which keeps NO_WAY
-    new = builder.select(builder.icmp_signed("<", _VECTOR(list(range(GROUP))), grade), old, new)
-    new = builder.select(builder.icmp_signed("<", new, old), new, old)
-    builder.store(new, builder.bitcast(target, _VECTOR.as_pointer()), align=2)
-    return builder.icmp_signed("!=", _bits(builder, builder.icmp_signed("!=", new, old)), ir.IntType(64)(0))
+    is_barred = builder.icmp_signed("<", VECTOR(list(range(GROUP))), grade)
+    return store_lower(builder, target, builder.select(is_barred, VECTOR([NO_WAY] * GROUP), new))
 
 
 @instruction(lambda row, _: types.int64(row, types.int64))
 def count_from(builder: Any, row: Any, least: Any) -> Any:
     """How many of a group of detours are `least` or more."""
-    least = broadcast(builder, builder.trunc(least, _SHORT), GROUP)
-    return builder.ctpop(_bits(builder, builder.icmp_signed(">=", _load(builder, row), least)))
+    flags = builder.icmp_signed(">=", load(builder, row), _in_every_lane(builder, least))
+    return builder.ctpop(builder.zext(builder.bitcast(flags, ir.IntType(GROUP)), ir.IntType(64)))

@@ -1,6 +1,8 @@
 """The corridor of a query with two added costs: the part of the graph that holds every path of its front."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from objagg_cli.arrays import Floats, Indices
 from objagg_cli.search import watch
 from objagg_cli.search.distances import SLACK, Limits, costs_within
 from objagg_cli.search.graph import Arcs
+from objagg_cli.search.narrowing import Narrowing, Unguided
 
 
 class Way(NamedTuple):
@@ -15,6 +18,22 @@ class Way(NamedTuple):
 
     first: Arcs
     second: Arcs
+
+
+@dataclass(frozen=True)
+class PairNarrowing(Narrowing):
+    forward: Way
+    backward: Way
+    costs: Floats
+    nearest: int
+    new_rules: Callable[[], Any]  # with no heuristic
+    labels: int
+
+    def unguided(self) -> Unguided:
+        return Unguided(self.new_rules(), self.labels)
+
+    def corridor(self, start: int, goal: int) -> Indices | None:
+        return corridor(self.forward, self.backward, self.costs, start, goal, self.nearest)
 
 
 def corridor(forward: Way, backward: Way, costs: Floats, start: int, goal: int, nearest: int) -> Indices | None:

@@ -1,22 +1,24 @@
 """The `sum` model: every cost adds up, and every cost is a solution cost. Classic multi-objective search."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from objagg_cli.arrays import Floats, Indices, Words
+from objagg_cli.arrays import Floats, Words
 from objagg_cli.search import watch
 from objagg_cli.search.distances import distances_from
 from objagg_cli.search.graph import Graph, frozen
 from objagg_cli.search.labels.closed import Sets
 from objagg_cli.search.labels.words import IGNORED, LARGEST, WHOLE, Masks, Row, as_float, as_masks, as_word, at
-from objagg_cli.search.model import Blind, CostModel
-from objagg_cli.search.models.sum.corridor import Way, corridor
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.models.sum.corridor import PairNarrowing, Way
+from objagg_cli.search.narrowing import Narrowing
 
 NARROWED_FROM = 2000  # vertices: on fewer, cutting out a part takes longer than searching them all
-BLIND = 1 / 20  # labels per vertex, for a search with no heuristic
+UNGUIDED = 1 / 20  # labels per vertex, for a search with no heuristic
+BLIND = UNGUIDED  # its released name
 NEAR = 1 / 8  # of the vertices: if more are nearer than the goal, the corridor costs more than it saves
 
 
@@ -68,8 +70,8 @@ class PairRules(NamedTuple):
     def close(self, sets: Sets, vertex: int, hidden: Row, masks: Masks, limit: float) -> None:
         at(self.state, 3 * vertex)[2] = hidden[1]
 
-    def keeps_own_recent(self) -> None:
-        """Its presence spares the search the table of recent labels."""
+    def keeps_own_recent(self) -> bool:
+        return True
 
     def is_outdone(self, rows: Words, vertex: int, hidden: Row) -> bool:
         state = at(self.state, 3 * vertex)
@@ -116,28 +118,13 @@ class SumModel(CostModel):
         return frozen(self.graph.costs, np.float64)
 
     @cached_property
-    def _ways(self) -> tuple[Way, Way, Floats]:
-        forward = self.graph.forward
-        by_first = forward._replace(length=frozen(self._costs[:, 0], np.float64))
-        return Way(by_first, forward), Way(*self._backward), self.edge_costs
-
-    @cached_property
-    def _zeros(self) -> tuple[Floats, Floats]:
-        return np.zeros(len(self.graph.ids)), np.zeros((len(self.graph.ids), 2))
-
-    def _is_narrowed(self) -> bool:
-        return len(self.masks) == 2 and len(self.graph.ids) >= NARROWED_FROM and type(self) is SumModel
-
-    def blind(self) -> Blind | None:
-        if not self._is_narrowed():
-            return None
-        to_go, distances = self._zeros
-        return Blind(_for_pair(SumRules(self.masks, to_go, self._costs, distances)), int(BLIND * len(to_go)))
-
-    def corridor(self, start: int, goal: int) -> Indices | None:
-        if not self._is_narrowed():
-            return None
-        return corridor(*self._ways, start, goal, math.ceil(NEAR * len(self.graph.ids)))
+    def _narrowing(self) -> Narrowing:
+        arcs, vertices = self.graph.forward, len(self.graph.ids)
+        if len(self.masks) != 2 or vertices < NARROWED_FROM or type(self) is not SumModel:
+            return Narrowing()
+        ways = Way(arcs._replace(length=frozen(self._costs[:, 0], np.float64)), arcs), Way(*self._backward)
+        rules = partial(_for_pair, SumRules(self.masks, np.zeros(vertices), self._costs, np.zeros((vertices, 2))))
+        return PairNarrowing(*ways, self.edge_costs, math.ceil(NEAR * vertices), rules, int(UNGUIDED * vertices))
 
     def rules(self, goal: int) -> SumRules | PairRules:
         column = 8 * len(self.graph.ids)
