@@ -10,7 +10,17 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u20
 
 
 class InputError(ValueError):
-    """A file, option or argument is wrong. The message says which, why, and what would be right."""
+    """A file, option or argument is wrong. The message, its one argument, says which, why, and what would be right.
+
+    It is a `ValueError`. A query with no path, or one that meets its timeout, raises none: see `Front.status`.
+
+    Example:
+        >>> try:
+        ...     solve([("a", "b", [0.1, 4])], "a", "b", eps=-1)
+        ... except InputError as error:
+        ...     print(error)
+        eps -1: expected a finite number, 0 or more
+    """
 
 
 class InputWarning(UserWarning):

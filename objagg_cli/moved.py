@@ -35,6 +35,7 @@ HOMES = {  # per module, the modules in which its names now are
     "formats.road_tags": "formats.maps.road_tags",
     "formats.routes": "formats.maps.routes",
     "formats.shapes": "search.courses",
+    "library.prepared": "library.solving",
     "report.animation": "drawing.animation",
     "report.arm": "worlds.arm.pictures",
     "report.claims": "report.analysis.claims",

@@ -1,6 +1,7 @@
 """What a world builds, a results folder stores and a picture shows: a graph with its queries and its scene."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -10,7 +11,7 @@ from pydantic import BaseModel
 
 from objagg_cli.arrays import Floats
 from objagg_cli.search.courses import Courses
-from objagg_cli.search.graph import Graph
+from objagg_cli.search.graph import Graph, VertexNumber
 
 Outline: TypeAlias = list[tuple[float, float]]
 Heuristic: TypeAlias = Literal["graph", "euclidean"]  # on length, for `baseline` and `objagg`
@@ -62,6 +63,17 @@ class Roadmap:
     configurations: Floats | None = None  # of the robot, per vertex
     heuristic: Heuristic = "graph"  # "euclidean" is the distance between configurations
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # whatever else the world's pictures need
+
+    def __post_init__(self) -> None:
+        with suppress(AttributeError, IndexError, TypeError, ValueError):  # a user's world gets its message later
+            vars(self)["queries"] = [(self._numbered(start), self._numbered(goal)) for start, goal in self.queries]
+
+    def _numbered(self, end: Any) -> VertexNumber | None:
+        if end is None:
+            return None
+        number = VertexNumber(end)
+        number.id = self.graph.ids[number]
+        return number
 
     def geometry(self, touched: NDArray[np.bool_]) -> tuple[int, float]:
         """How many distinct edges some rows of the graph are, and their seconds. An edge's two directions are one."""

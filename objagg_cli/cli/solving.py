@@ -93,11 +93,11 @@ def solve(
     With --max-length and either --max-risk or --min-coverage, it returns the part of the front within both.
     """
     from objagg_cli.cli.commands.solve import Options, solve_files
-    from objagg_cli.cli.commands.solve_request import Outputs, Queries, eps_of, last_goal, selection_of
+    from objagg_cli.cli.commands.solve_request import Outputs, QueryOptions, eps_of, last_goal, selection_of
 
     eps, named = eps_of(eps, eps_on)
     options = Options(solver, algorithm, eps, timeout, memory, max_risk, max_length, named, min_coverage)
-    asked = Queries(start, last_goal(goal), queries)
+    asked = QueryOptions(start, last_goal(goal), queries)
     solve_files(
         files,
         model,

@@ -59,7 +59,7 @@ def _names_or_shares(value: Any, _: object) -> Any:
     return TypeAdapter(_Shares if isinstance(value, dict) else _Names).validate_python(value)
 
 
-class Settings(Section):
+class ExperimentKeys(Section):
     """The keys that can change without changing the roadmap or the queries."""
 
     name: Annotated[str, Field(coerce_numbers_to_str=True)]
@@ -132,12 +132,15 @@ class Settings(Section):
         return [entry for entry in self.solvers if isinstance(entry, Program)]
 
 
+Settings = ExperimentKeys  # its released name
+
+
 @dataclass(frozen=True)
 class Config:
     """One experiment. A file gives one for each value of its sweep or graph of its suite, each in a subfolder."""
 
     path: Path
-    settings: Settings
+    settings: ExperimentKeys
     world: World
     swept: tuple[str, Any] | None = None  # the key, and its value here
     folder_name: str = ""  # of that subfolder
@@ -240,7 +243,7 @@ def read_configs(path: Path, assignments: Sequence[str] = (), options: Mapping[s
         document = _assign(document, key.strip(), parse_value(text, source), source)
     for key, value in (options or {}).items():
         document = document.with_value(key, value, f"--{key}")
-    for key, values in _part(document, Settings).validate(Settings).sweep.items():
+    for key, values in _part(document, ExperimentKeys).validate(ExperimentKeys).sweep.items():
         if key in ("name", "sweep") or tuple(key.split(".")) in document.typed:
             raise document.fault(["sweep"], f"{key} cannot be both swept and set; set sweep={{}} to sweep nothing")
         labels = [re.sub(r"[^\w.+-]+", "_", str(value)).strip("_.") for value in values]
@@ -304,7 +307,7 @@ def _validate(document: Document) -> Config:
     except InputError as error:
         raise document.fault(["environment", "kind"], str(error)) from None
     worlds = [world] if world else [WORLDS[name] for name in WORLDS.bundled]
-    known = list(dict.fromkeys([*Settings.model_fields, *(key for each in worlds for key in each.model_fields)]))
+    known = list(dict.fromkeys([*ExperimentKeys.model_fields, *(key for each in worlds for key in each.model_fields)]))
     for key in document.data:
         if key not in known:
             raise InputError(f"{document.place([str(key)])}: {unknown('key', key, known)}")
@@ -313,5 +316,5 @@ def _validate(document: Document) -> Config:
         raise document.fault(["environment"], expected)
     if world is None:
         raise document.fault(["environment", "kind"], unknown("kind", kind, WORLDS))
-    settings = _part(document, Settings).validate(Settings)
+    settings = _part(document, ExperimentKeys).validate(ExperimentKeys)
     return Config(document.path, settings, _part(document, world).validate(world), world_file=file)

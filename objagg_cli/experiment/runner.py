@@ -20,9 +20,9 @@ from objagg_cli.experiment.workers import local
 from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource, split_reference
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.entry import Searcher, settings_of
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import Settings
-from objagg_cli.search.solvers import LAZY, warm_up
+from objagg_cli.search.solvers import LAZY
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,11 @@ class Experiment:
         runs = [*self.pending, *self._to_repeat()]
         for variant in dict.fromkeys(run.solver for run in runs if not (self.cluster or self.digest(run))):
             solver, algorithm = split_variant(variant)
+            settings = settings_of(solver=solver, algorithm=algorithm)
             if solver == LAZY:
-                race.Entry(self.roadmap, type(self.model)).edges(Settings(algorithm=algorithm))
+                race.Entry(self.roadmap, type(self.model)).edges(settings)
             else:
-                warm_up(self.model, solver, algorithm)
+                Searcher(self.model).warm_up(settings)
 
     def save(self) -> Path | None:
         """Write the manifest and a new roadmap. Returns where an earlier folder was moved to, if one was."""

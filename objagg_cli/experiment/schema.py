@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from objagg_cli.experiment.config import Settings
+from objagg_cli.experiment.config import ExperimentKeys
 from objagg_cli.worlds import WORLDS
 
 _IN_A_FILE = {"type": "string", "pattern": r"\.py:\w+$"}
@@ -24,13 +24,13 @@ class _WithShortForms(GenerateJsonSchema):
 def schema() -> dict[str, Any]:
     """Which keys a config has depends on `environment.kind`."""
     worlds = {kind: WORLDS[kind] for kind in WORLDS.bundled}
-    sections = [(model, "validation") for model in (Settings, *worlds.values())]
+    sections = [(model, "validation") for model in (ExperimentKeys, *worlds.values())]
     parts = models_json_schema(sections, schema_generator=_WithShortForms)[1]["$defs"]  # type: ignore[arg-type]
     for name, part in parts.items():
         for ending, also in _SHORT_SECTIONS.items():
             if name.endswith(ending):
                 part["type"] = ["object", *also]
-    shared = parts.pop(Settings.__name__)["properties"]
+    shared = parts.pop(ExperimentKeys.__name__)["properties"]
     shared["eps"]["anyOf"].append({"type": "object", "additionalProperties": {"type": "number", "minimum": 0}})
     for world in worlds.values():
         parts[world.__name__]["properties"] |= dict.fromkeys(shared, True)

@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from objagg_cli.errors import InputError, lookup, unknown
 from objagg_cli.formats.code_file import run_file
 from objagg_cli.formats.text import read_text
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models import MODELS
-from objagg_cli.search.models.user.definition import Model, numbers_by_name
-from objagg_cli.search.models.user.model import model_class
+from objagg_cli.search.models.user import is_definition
+
+if TYPE_CHECKING:
+    from objagg_cli.search.models.user.definition import Model
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,26 @@ class ModelSource:
     @classmethod
     def read(cls, reference: str, parameters: Mapping[str, float] | None = None) -> "ModelSource":
         file, name = split_reference(reference)
-        values = tuple(sorted(numbers_by_name(parameters).items()))
-        if values and not file and not isinstance(_installed(name), Model):
+        values = () if parameters is None or parameters == {} else _numbers(parameters)
+        if values and not file and not is_definition(_installed(name)):
             raise InputError(f"parameter {values[0][0]}: the {name} model has no parameters; a model of your own can")
         return cls(name, str(file), read_text(file), values) if file else cls(name, parameters=values)
 
     def load(self) -> type[CostModel]:
         found = _defined(self.name, self.file, self.text) if self.file else _installed(self.name)
-        return model_class(found, dict(self.parameters)) if isinstance(found, Model) else found
+        return found if isinstance(found, type) else _class_of(found, dict(self.parameters))
+
+
+def _numbers(parameters: Mapping[str, float]) -> tuple[tuple[str, float], ...]:
+    from objagg_cli.search.models.user.definition import numbers_by_name
+
+    return tuple(sorted(numbers_by_name(parameters).items()))
+
+
+def _class_of(definition: "Model", parameters: Mapping[str, float] | None) -> type[CostModel]:
+    from objagg_cli.search.models.user.model import model_class
+
+    return model_class(definition, parameters)
 
 
 def split_reference(reference: str) -> tuple[Path | None, str]:
@@ -47,21 +62,25 @@ def split_reference(reference: str) -> tuple[Path | None, str]:
     return None, reference
 
 
-def find_model(reference: str, parameters: Mapping[str, float] | None = None) -> type[CostModel]:
-    return ModelSource.read(reference, parameters).load()
+def find_model(reference: "str | Model", parameters: Mapping[str, float] | None = None) -> type[CostModel]:
+    if isinstance(reference, str):
+        return ModelSource.read(reference, parameters).load()
+    if not is_definition(reference):
+        raise InputError(f"model is {reference!r}; expected a name such as 'risk', or a Model")
+    return _class_of(reference, parameters)
 
 
-def _installed(name: str) -> type[CostModel] | Model:
+def _installed(name: str) -> "type[CostModel] | Model":
     found: object = lookup("model", name, MODELS)
-    if isinstance(found, Model) or (isinstance(found, type) and issubclass(found, CostModel)):
+    if is_definition(found) or (isinstance(found, type) and issubclass(found, CostModel)):
         return found
     raise InputError(f"model {name}: a package registers {found!r} under this name; expected a Model or a CostModel")
 
 
 @cache
-def _defined(name: str, file: str, text: str) -> Model:
+def _defined(name: str, file: str, text: str) -> "Model":
     module = run_file(file, text)
-    models = {key: value for key, value in vars(module).items() if isinstance(value, Model)}
+    models = {key: value for key, value in vars(module).items() if is_definition(value)}
     if not models:
         raise InputError(f"{file}: it defines no model; expected a line like {name} = Model(extend, ...)")
     if name not in models:

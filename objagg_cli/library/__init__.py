@@ -4,7 +4,8 @@ It may import `formats`, `drawing` and `search`.
 """
 
 from objagg_cli.library.front import Front
-from objagg_cli.library.prepared import Prepared, prepare, solve
+from objagg_cli.library.prepared import Prepared
 from objagg_cli.library.raster import grid
+from objagg_cli.library.solving import prepare, solve
 
 __all__ = ["Front", "Prepared", "grid", "prepare", "solve"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from objagg_cli.errors import InputError
 from objagg_cli.library import steps
-from objagg_cli.search import front
+from objagg_cli.search.front import Answer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,14 +18,38 @@ _MOST_ROWS = 60  # of the table in a notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Front(front.Front):
-    """`costs` has a row per path and a column per name in `objectives`. `status` says whether the front is whole."""
+class Front(Answer):
+    """The paths that no other path matches in every cost and beats in one, from the best first cost on.
+
+    `solve` returns it. It has a length, and indexing or iterating gives its paths as lists of nodes.
+
+    Attributes:
+        costs: an array with a row of solution costs per path, in the graph's units.
+        objectives: the names of those columns.
+        hidden: a row per path with what the solution costs are made of, such as the worst risk of each obstacle.
+        status: "solved" or "unreachable" if the front is whole. After "timeout" or "memory" it may not be.
+        gaps: after those two, per path, the greatest share of its length that a path as good in the other costs might
+            save. Otherwise None.
+        search_s: the seconds that the query took, without reading the graph or compiling.
+        expanded, generated: how many labels left the search's queue to be followed, and how many entered it.
+        search_bytes: the memory that they took.
+        solver, algorithm, eps: as they were asked for.
+        account: a line that says which columns were taken as what.
+        graph: the `Graph` that was searched.
+        start, goal, edges: the numbers of the ends there, and each path's rows. The goal is None if it was free, or
+            if there were several `goals`. `paths` and `path_edges` have your own names.
+
+    Example:
+        >>> front = solve([("a", "b", [0.1, 4]), ("a", "b", [0.3, 1])], "a", "b")
+        >>> front.objectives, front.costs.tolist(), front[0], front.path_edges
+        (('risk', 'length'), [[0.1, 4.0], [0.3, 1.0]], ['a', 'b'], [[0], [1]])
+    """
 
     objectives: tuple[str, ...] = ()
     edge_names: Sequence[Hashable] = ()
     edge_lines: Sequence[int] | None = field(default=None, kw_only=True)  # in the file, if there is one
-    goals: tuple[int, ...] = field(default=(), kw_only=True)  # if there were several to choose from
-    account: str = field(default="", kw_only=True)  # which columns were taken as what
+    goals: tuple[int, ...] = field(default=(), kw_only=True)
+    account: str = field(default="", kw_only=True)
 
     def __len__(self) -> int:
         return len(self.edges)
@@ -68,7 +92,7 @@ class Front(front.Front):
         return [[self.edge_names[edge % len(self.edge_names)] for edge in path.tolist()] for path in self.edges]
 
     def pois_seen(self, place: int) -> list[Hashable]:
-        """The points of interest that one walk of an inspection sees."""
+        """The points of interest that the walk at this `place` sees. Any model but inspection raises an InputError."""
         if sights := self.graph.sights:
             return [sights.names[i] for i in sights.seen_from([self.start, *self.graph.target[self.edges[place]]])]
         if self.objectives[:1] != ("POIs not seen",):
@@ -82,7 +106,7 @@ class Front(front.Front):
         return name[2] if isinstance(name, tuple) and len(name) == 3 and not has_reverses else name
 
     def in_words(self, place: int) -> str:
-        """One path for people to read. Where parallel edges differ, it says which is taken."""
+        """The path at this `place`, for people to read. Where parallel edges differ, it says which is taken."""
         rows, labels, lines = self.edges[place], {}, self.edge_lines
         for step in steps.choices(self.graph, rows) if self.edge_names else ():
             row = int(rows[step])
@@ -90,7 +114,11 @@ class Front(front.Front):
         return steps.in_words(self._nodes(place), labels)
 
     def record(self, *, edges: bool = False) -> dict[str, Any]:
-        """A line of `objagg solve --json`. Where parallel edges make a difference, the paths have their `edges`."""
+        """The front as plain data: a line of `objagg solve --json`.
+
+        With `edges`, each path has the graph's rows that it follows. Without, it has its edges by your own names, if
+        parallel ones make a difference.
+        """
         record = super().record(edges=edges)
         if self.goals:
             record["goal"] = [steps.plain(self.graph.ids[goal]) for goal in self.goals]
@@ -108,7 +136,7 @@ class Front(front.Front):
         return table.assign(hidden=self.hidden.tolist(), path=pd.Series(self.paths, dtype=object))
 
     def plot(self, axes: "Axes | None" = None, file: str | Path | None = None) -> "Axes":
-        """Draw the front on `axes`, or on a new pyplot figure. With `file`, save it too."""
+        """Draw the front on `axes`, or on a new pyplot figure. With `file`, save it too. Returns the axes."""
         from matplotlib import pyplot
 
         from objagg_cli.drawing.fronts import draw

@@ -16,11 +16,12 @@ from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError, InputWarning, unknown
 from objagg_cli.formats.graphs.read import Loaded
 from objagg_cli.library.front import Front
-from objagg_cli.search import front, solvers
+from objagg_cli.search import solvers
+from objagg_cli.search.entry import Searcher
+from objagg_cli.search.front import Answer
 from objagg_cli.search.goals import Goal, Stops
 from objagg_cli.search.graph import BadCost, Graph, frozen_in
-from objagg_cli.search.lazy import rounds
-from objagg_cli.search.lazy.edges import Edges, check_model
+from objagg_cli.search.lazy.edges import LazyEdges, check_model
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings
 
@@ -70,29 +71,29 @@ class Lazy:
 
     def __init__(self, model: CostModel, names: Sequence[Hashable], layout: Layout, stops: Stops | None) -> None:
         check_model(type(model), "evaluate")
-        self._names, self._layout, self._stops = names, layout, stops
+        self._names, self._layout = names, layout
         self._function: Evaluate | None = None
         self._plain = stops.graph if stops else model.graph
-        two_way = len(self._plain.source) > layout.count
-        self.edges = Edges(type(model), model.graph, self._true, layout.count, two_way=two_way, patience=_PATIENCE_S)
-        self._warm: set[tuple[str, str]] = set()
-        self._model, self._turn = model, threading.RLock()
+        count, two_way = layout.count, len(self._plain.source) > layout.count
+        self.edges = LazyEdges(type(model), model.graph, self._true, count, two_way=two_way, patience=_PATIENCE_S)
+        self._model, self._searcher, self._turn = model, Searcher(self.edges, stops), threading.RLock()
 
     def __getstate__(self) -> dict[str, Any]:
-        """The function comes with each query, and another process has loaded no solver yet."""
+        """The function comes with each query."""
         graph = self.edges.graph
         with self._turn:
             unchanging = {id(part): part for part in [self, graph.ids, *frozen_in(graph)]}
             edges = deepcopy(self.edges, unchanging)
-        return vars(self) | {"edges": edges, "_function": None, "_warm": set(), "_turn": None}
+        searcher = Searcher(edges, self._searcher.stops)
+        return vars(self) | {"edges": edges, "_searcher": searcher, "_function": None, "_turn": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _turn=threading.RLock())
 
-    def answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> front.Front:
+    def answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> Answer:
         return self._in_turn(function, start, goal, settings)[0]
 
-    def _in_turn(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> tuple[front.Front, int, int]:
+    def _in_turn(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> tuple[Answer, int, int]:
         """The front, and the edges that were known before it and after. The wait counts towards the timeout."""
         if not callable(function):
             raise InputError(f"evaluate is {function!r:.60}; expected a function from edges to their true costs")
@@ -107,26 +108,17 @@ class Lazy:
         finally:
             self._turn.release()
 
-    def _answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> front.Front:
+    def _answer(self, function: Evaluate, start: int, goal: Goal, settings: Settings) -> Answer:
         if self._function not in (None, function) and self.edges.evaluated:
             note = f"{self.edges.evaluated:,} edges keep the costs that another evaluate gave"
             warnings.warn(f"{note}; prepare the graph again to forget them", InputWarning, stacklevel=5)
         self._function = function
-        if (settings.solver, settings.algorithm) not in self._warm:
-            rounds.warm_up(self.edges, settings)
-            self._warm.add((settings.solver, settings.algorithm))
-        first, count = start, len(self._plain.source)
-        if self._stops:  # as in `goals.answer`
-            first, is_free = int(self._stops.entries[start]), goal is None and self.edges.kind.has_free_end
-            goal = tuple(range(len(self._plain.ids))) if is_free else goal
         try:
-            found = rounds.answer(self.edges, first, goal, settings)
+            return self._searcher.answer(start, goal, settings)
         except BadCost as bad:
             column, is_turned = self._layout.columns[bad.column], self._is_safety(bad.column)
             problem = f"{column}{', as a risk' * is_turned}: {bad.problem}"
             raise InputError(f"evaluate: {self._edge(bad.edge)}, {problem}") from None
-        graph = replace(self._plain, costs=self.edges.graph.costs[:count]) if self._stops else found.graph
-        return replace(found, graph=graph, start=start, edges=[path[path < count] for path in found.edges])
 
     def _is_safety(self, column: int) -> bool:
         return self._layout.safety and column < len(self._layout.columns) - 1

@@ -80,14 +80,18 @@ class PreparedMap(Prepared):
             road_map = osmnx.from_graph(source, "the graph", Overrides(), drivable=drivable)
         self._map = road_map.undirected() if undirected else road_map
         self._own = None if is_file else np.isin(road_map.ids, list(map(int, source)))
-        self._warm = set()
+        self._warm: set[tuple[str, str]] = set()
         self.account = road_map.summary()
         if road_map.guessed.any():
             warnings.warn(self.account, InputWarning, stacklevel=3)
         if self._min_paved and not drivable:
             warnings.warn(NO_U_TURNS, InputWarning, stacklevel=3)
 
-    def solve(self, start: Any, goal: Any = None, **options: Any) -> MapFront:
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process has loaded no solver yet."""
+        return vars(self) | {"_warm": set()}
+
+    def solve(self, start: Any = None, goal: Any = None, **options: Any) -> MapFront:
         """An end is a node's id, or a latitude and a longitude."""
         if goal is None or isinstance(goal, set | frozenset):
             raise InputError("a route on a map needs one goal: a node's id, or (lat, lon)")
@@ -96,7 +100,7 @@ class PreparedMap(Prepared):
         graph = trips.network.graph
         model = self._kind(replace(graph, ids=range(len(graph.ids))))  # a node can be several vertices
         self.model, prepared = model, Prepared(model, ())
-        prepared._warm = self._warm
+        prepared._searcher.warm = self._warm
         if (timeout := options.get("timeout")) is not None and timeout > 0:
             options["timeout"] = max(timeout - (perf_counter() - began), 1e-9)
         front = prepared.solve(*trips.pairs[0], **options)

@@ -1,49 +1,60 @@
-"""objagg from Python: a graph, a model, and a front."""
+"""A graph under a model, ready for queries in the user's own terms."""
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import fields
-from functools import cached_property, partial
-from os import PathLike
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
-from objagg_cli.errors import InputError
-from objagg_cli.formats.graphs import in_memory
-from objagg_cli.formats.graphs.notes import warn_of_strays
-from objagg_cli.formats.graphs.read import Loaded, load, read_for
-from objagg_cli.formats.graphs.selection import Selection
-from objagg_cli.formats.maps.read import is_map_object
-from objagg_cli.formats.model_file import find_model
+from objagg_cli.errors import InputError, InputWarning
+from objagg_cli.formats.graphs.read import Loaded
 from objagg_cli.library.front import Front
 from objagg_cli.library.lazy import Evaluate, Layout, Lazy, LazyFront
 from objagg_cli.library.raster import Cells
 from objagg_cli.library.steps import both_ways
-from objagg_cli.search import front, solvers
-from objagg_cli.search.goals import Goal, Stops, answer
-from objagg_cli.search.graph import Graph
+from objagg_cli.moved import forwarded
+from objagg_cli.search.entry import Searcher, settings_of
+from objagg_cli.search.front import Answer
+from objagg_cli.search.goals import Goal, Stops
+from objagg_cli.search.graph import VertexNumber
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.models.user.definition import Model
-from objagg_cli.search.models.user.model import model_class
-from objagg_cli.search.plain.first import ALLOWANCE
 from objagg_cli.search.query import DEFAULT_ALGORITHM, DEFAULT_SOLVER, Settings
-from objagg_cli.units import parse_size
+from objagg_cli.search.solvers import LAZY
+
+__getattr__ = forwarded(__name__)
 
 
 class Prepared:
-    """A graph under a model, indexed once for any number of queries. Later changes to the graph do not reach it.
+    """A graph under a model, indexed once for any number of queries. `prepare` makes one, and its `solve` answers.
 
-    Threads may share it.
+    Later changes to the graph do not reach it. Threads may share it, and it can be pickled.
+
+    Args:
+        model: a `CostModel`, which holds its graph.
+        edge_names: what `Front.path_edges` calls each row of that graph.
+        stops: for `prepare` to say which vertices have costs.
+
+    Attributes:
+        graph: the `Graph` that queries are about.
+        model: the `CostModel`. Its `objectives` name the columns of a front's `costs`.
+        account: a line that says which columns were taken as what.
+
+    Example:
+        >>> prepared = prepare([("a", "b", [0.1, 4]), ("b", "c", [0.3, 1])])
+        >>> [prepared.solve("a", goal).costs.tolist() for goal in "bc"]
+        [[[0.1, 4.0]], [[0.3, 5.0]]]
     """
 
     def __init__(self, model: CostModel, edge_names: Sequence[Hashable], *, stops: Stops | None = None) -> None:
-        self.model, self._edge_names, self._stops = model, edge_names, stops
+        self.model, self._edge_names, self._searcher = model, edge_names, Searcher(model, stops)
         self.graph = stops.graph if stops else model.graph
-        self.account = ""  # which columns were taken as what
+        self.account = ""
         self._edge_lines: Sequence[int] | None = None
         self._is_from_a_file = False  # where 7 and "7" are one id
-        self._warm: set[tuple[str, str]] = set()
+        self._keeps_numbers = True  # whether the user gave a `Graph`, whose vertices have their numbers here too
+        self._first_query: tuple[int, int | None] | None = None  # of a roadmap
         self._layout = Layout(len(edge_names), self.graph.columns, self.graph.columns)
         self._evaluate: Evaluate | None = None
 
@@ -53,19 +64,15 @@ class Prepared:
         names = both_ways(edges.names) if edges.undirected and edges.names else edges.edge_names
         prepared = cls(loaded.model, names, stops=loaded.stops)
         prepared.account, prepared._edge_lines = loaded.account(), edges.lines
-        prepared._is_from_a_file = is_from_a_file
+        prepared._is_from_a_file, prepared._keeps_numbers = is_from_a_file, False
         return prepared
 
     def __repr__(self) -> str:
         return f"<Prepared: {self.account}>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Another process has loaded no solver yet."""
-        return vars(self) | {"_warm": set()}
-
     def solve(
         self,
-        start: Hashable,
+        start: Hashable | None = None,
         goal: Hashable | Set[Hashable] | None = None,
         *,
         solver: str = "objagg-plus",
@@ -79,28 +86,53 @@ class Prepared:
         max_length: float | None = None,
         evaluate: Evaluate | None = None,
     ) -> Front:
-        """The front from `start` to `goal`, or to any goal of a set. The options are those of `objagg solve`.
+        """The Pareto front of the paths from `start` to `goal`.
 
-        With `evaluate`, here or in `prepare`, the graph's costs are optimistic and it gives the true ones of a list
-        of edges. Those are kept for later queries, even if it raises.
+        Args:
+            start: a node. With no ends at all, the query is a roadmap's first.
+            goal: a node, or a `set` of nodes of which any will do. An inspection needs none.
+            solver: "objagg-plus", or one of the paper's two, "objagg" and "baseline".
+            algorithm: "namoa-dr" or "apex".
+            eps: return fewer paths, such that each of the exact front has one that is at most 1 + eps times as long,
+                and otherwise no worse. A dict has an ε per cost: {"length": 0.5, "risk": 0.02}.
+            eps_on: the solution costs that a plain `eps` applies to in place of the length, or "all".
+            timeout: seconds, after which the front has the paths found so far. None is no limit.
+            memory: the same in bytes, or as a size such as "4G".
+            min_coverage: return the shortest walk that sees this share, from 0 to 1, of the POIs that can be seen.
+            max_risk: return the shortest path whose total risk, from 0 to 1, is at most this.
+            max_length: return the safest path that is at most this long, in the graph's unit. With `max_risk` or
+                `min_coverage` too, return the front between the two.
+            evaluate: as in `prepare`, whose function it replaces for this query.
+
+        Returns:
+            A `Front`. Its `status` says whether it is whole; one with no path is no error.
+
+        Raises:
+            InputError: if a node is unknown, or an option is out of range or does not suit the model.
+
+        Example:
+            >>> prepared = prepare([("a", "b", [0.1, 4]), ("a", "b", [0.3, 1])])
+            >>> prepared.solve("a", "b", max_risk=0.2, timeout=5).costs.tolist()
+            [[0.1, 4.0]]
         """
         evaluate = self._evaluate if evaluate is None else evaluate
-        solver = DEFAULT_SOLVER if solver == solvers.LAZY and evaluate is not None else solver
-        eps, named = solvers.one_eps(str, eps, [eps_on] if isinstance(eps_on, str) else eps_on)
-        solvers.check_options(str, eps, timeout, max_risk, max_length)
-        solver = solvers.solver_name(solver, type(self.model))
-        ends = self._vertex(start), self._goal(goal)
-        settings = Settings(
-            solver=solver,
+        settings = settings_of(
+            kind=type(self.model),
+            solver=DEFAULT_SOLVER if solver == LAZY and evaluate is not None else solver,
             algorithm=algorithm,
             eps=eps,
-            eps_on=named,
+            eps_on=eps_on,
             timeout=timeout,
-            memory=parse_size(memory) if isinstance(memory, str) else memory,
+            memory=memory,
             min_coverage=min_coverage,
             max_risk=max_risk,
             max_length=max_length,
         )
+        if start is None and None not in self._vertices:
+            if goal is not None or not self._first_query:
+                raise InputError("give the start; only a roadmap has a query of its own, which has its goal too")
+            start, goal = self._first_query
+        ends = self._vertex(start), self._goal(goal)
         if evaluate is None:
             return self.answer(*ends, settings)
         found, before, known = self._lazy._in_turn(evaluate, *ends, settings)
@@ -109,16 +141,9 @@ class Prepared:
 
     def answer(self, start: int, goal: Goal, settings: Settings) -> Front:
         """As `solve`, for the numbers of vertices."""
-        search = partial(answer, self.model, start, goal, settings, self._stops)
-        variant = settings.solver, settings.algorithm
-        if variant not in self._warm:
-            if found := ALLOWANCE.attempt(self.model, search):
-                return Front(**self._parts(found, goal))
-            solvers.warm_up(self.model, *variant)
-            self._warm.add(variant)
-        return Front(**self._parts(search(), goal))
+        return Front(**self._parts(self._searcher.answer(start, goal, settings), goal))
 
-    def _parts(self, found: front.Front, goal: Goal) -> dict[str, Any]:
+    def _parts(self, found: Answer, goal: Goal) -> dict[str, Any]:
         return {field.name: getattr(found, field.name) for field in fields(found)} | {
             "objectives": self.model.objectives,
             "edge_names": self._edge_names,
@@ -130,7 +155,8 @@ class Prepared:
     @cached_property
     def _lazy(self) -> Lazy:
         """Of two threads that come here at once, both get the first one's."""
-        lazy: Lazy = vars(self).setdefault("_lazy", Lazy(self.model, self._edge_names, self._layout, self._stops))
+        own = Lazy(self.model, self._edge_names, self._layout, self._searcher.stops)
+        lazy: Lazy = vars(self).setdefault("_lazy", own)
         return lazy
 
     @cached_property
@@ -148,6 +174,12 @@ class Prepared:
         return tuple(sorted({self._vertex(name) for name in goal}))
 
     def _vertex(self, name: Any) -> int:
+        if isinstance(name, VertexNumber):
+            if self._keeps_numbers and name < len(self.graph.ids) and self.graph.ids[name] == name.id:
+                return int(name)
+            if name.id != name:
+                note = f"{name} is taken as an id of this graph; in its roadmap, it numbers the vertex {name.id!r}"
+                warnings.warn(f"{note}. Pass the roadmap itself, or else that id or int({name})", InputWarning, 3)
         with suppress(KeyError, TypeError):
             return self._vertices[name]
         if self._is_from_a_file:
@@ -155,112 +187,3 @@ class Prepared:
         ids: Sequence[Any] = self.graph.ids
         reason = ids.explain(name) if isinstance(ids, Cells) else f"the graph's first is {ids[0]!r}"
         raise InputError(f"unknown vertex {name!r}; {reason}")
-
-
-def prepare(
-    graph: Any,
-    model: str | Model = "risk",
-    *,
-    columns: Sequence[str] | None = None,
-    groups: Mapping[str, Sequence[str]] | None = None,
-    safety: bool = False,
-    undirected: bool = False,
-    length_column: str | None = None,
-    ends: Sequence[str] | None = None,
-    node_costs: bool = False,
-    pois: Mapping[Any, Any] | None = None,
-    parameters: Mapping[str, float] | None = None,
-    drivable: bool = False,
-    min_paved: float | None = None,
-    evaluate: Evaluate | None = None,
-) -> Prepared:
-    """Index a graph under a model: networkx's, a DataFrame, a path, a list of edges, arrays, or sparse matrices.
-
-    `columns` picks the costs among those that have names, or names those that have none. docs/library.md has the rest.
-    """
-    if not isinstance(model, str | Model):
-        raise InputError(f"model is {model!r}; expected a name such as 'risk', or a Model")
-    kind = find_model(model, parameters) if isinstance(model, str) else model_class(model, parameters)
-    selection = Selection(
-        columns,
-        length_column,
-        ends,
-        node_costs,
-        choose=kind.choose_columns,
-        lists_pois=pois is not None and kind.reads_sights,
-    )
-    if is_map_object(graph, kind.name):
-        from objagg_cli.library.maps import PreparedMap  # its libraries take long to load
-
-        given: dict[str, Any] = {
-            "columns": selection.columns,
-            "length_column": length_column,
-            "ends": ends,
-            "pois": pois,
-        }
-        given |= {"groups": groups, "undirected": undirected, "safety": safety, "node_costs": node_costs}
-        given |= {"evaluate": evaluate}
-        return PreparedMap(graph, kind, drivable=drivable, min_paved=min_paved, **given)
-    if drivable or min_paved is not None:
-        raise InputError("drivable and min_paved need a map's file or a graph from OSMnx, with model='roads'")
-    paths = _paths(graph)
-    origin = paths[0] if paths else in_memory.ORIGIN
-    edges = read_for(kind, paths, selection) if paths else in_memory.read(graph, selection.columns, selection)[0]
-    if not paths and not isinstance(graph, Graph):
-        warn_of_strays(edges, kind, selection, origin)
-    loaded = load(edges, kind, origin, safety=safety, undirected=undirected, groups=groups, pois=pois)
-    prepared = Prepared.of(loaded, is_from_a_file=bool(paths))
-    prepared._layout, prepared._evaluate = Layout.of(loaded, selection.columns, safety=safety), evaluate
-    return prepared
-
-
-def _paths(graph: Any) -> list[Path]:
-    """The files, if the graph is given as one or as a list of them."""
-    items = graph if isinstance(graph, list | tuple) else [graph]
-    return [Path(item).expanduser() for item in items] if all(isinstance(i, str | PathLike) for i in items) else []
-
-
-def solve(
-    graph: Any,
-    start: Hashable,
-    goal: Hashable | Set[Hashable] | None = None,
-    *,
-    model: str | Model = "risk",
-    columns: Sequence[str] | None = None,
-    groups: Mapping[str, Sequence[str]] | None = None,
-    safety: bool = False,
-    undirected: bool = False,
-    length_column: str | None = None,
-    ends: Sequence[str] | None = None,
-    node_costs: bool = False,
-    pois: Mapping[Any, Any] | None = None,
-    parameters: Mapping[str, float] | None = None,
-    drivable: bool = False,
-    min_paved: float | None = None,
-    evaluate: Evaluate | None = None,
-    **options: Any,
-) -> Front:
-    """`prepare` the graph and answer one query. `options` are those of `Prepared.solve`."""
-    prepared = prepare(
-        graph,
-        model,
-        columns=columns,
-        groups=groups,
-        safety=safety,
-        undirected=undirected,
-        length_column=length_column,
-        ends=ends,
-        node_costs=node_costs,
-        pois=pois,
-        parameters=parameters,
-        drivable=drivable,
-        min_paved=min_paved,
-        evaluate=evaluate,
-    )
-    try:
-        return prepared.solve(start, goal, **options)
-    except BaseException as error:
-        if "_lazy" in vars(prepared) and (kept := prepared._lazy.edges.evaluated):
-            vars(error)["prepared"] = prepared
-            error.add_note(f"{kept:,} evaluated edges are kept: this error's .prepared.solve(start, goal) goes on")
-        raise

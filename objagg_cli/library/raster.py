@@ -33,7 +33,22 @@ def grid(costs: Mapping[str, ArrayLike], *, cut_corners: bool | None = None) -> 
     """A graph of the cells of 2D arrays, one per cost. Its nodes are (row, column), each joined to its 8 neighbours.
 
     A step has the costs of the cell that it enters, and a `length` of 1 or √2. A cell that is NaN or masked in any
-    array is a wall. With `cut_corners=False`, no diagonal step passes the corner of a wall.
+    array is a wall.
+
+    Args:
+        costs: per name, an array of numbers that are 0 or more. All have one shape, and none is named length.
+        cut_corners: whether a diagonal step may pass the corner of a wall. By default it may, with a warning if it
+            can slip between two walls.
+
+    Returns:
+        A `Graph` for `solve` or `prepare`, with its lengths in cells.
+
+    Raises:
+        InputError: if the arrays differ in shape, a cost is negative or infinite, or no two free cells touch.
+
+    Example:
+        >>> solve(grid({"person": [[0, 0.5, 0], [0, 0, 0]]}), (0, 0), (0, 2)).paths
+        [[(0, 0), (1, 1), (0, 2)], [(0, 0), (0, 1), (0, 2)]]
     """
     layers = _layers(costs)
     is_free = ~np.isnan(layers).any(axis=2)

@@ -17,6 +17,12 @@ VertexId: TypeAlias = int | str
 A = TypeVar("A", bound=np.generic)
 
 
+class VertexNumber(int):
+    """An end of a roadmap's query. It knows the id of its vertex, so that the library cannot take it for one."""
+
+    id: VertexId
+
+
 def frozen(values: ArrayLike, dtype: type[A]) -> NDArray[A]:
     """A contiguous read-only view. Mapped files are read-only, and numba would compile twice for both kinds."""
     view = np.ascontiguousarray(values, dtype).view()
@@ -102,18 +108,35 @@ def check_costs(costs: Floats, valid: NDArray[np.bool_], problem: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Edges may be parallel, loops, or free. Vertices are numbered from 0; `ids` has the user's names for them.
+    """A directed graph with several costs per edge, as arrays. Edges may be parallel, loops, or free.
 
-    `costs` may be given as one of scipy's sparse arrays. It becomes a table only when it is read, so code that is to
-    take a graph of any size reads `entries` or `column`.
+    Vertices are numbered from 0 in its arrays. `solve` takes and returns their `ids`.
+
+    Args:
+        ids: the name of each vertex.
+        source: per edge, the number of the vertex that it leaves.
+        target: and that of the vertex that it enters.
+        costs: a row of finite numbers per edge, each 0 or more, in any unit. It may be one of scipy's sparse arrays.
+            That becomes a table when `costs` is read, which `entries` and `column` avoid.
+        columns: a name per cost. The built-in models take the last one, or the one named length, as the length.
+        groups: per named group of obstacles, the places of its columns.
+        sights: for an inspection, the points of interest that each vertex sees.
+
+    Raises:
+        InputError: if a cost is out of range.
+
+    Example:
+        >>> graph = Graph(["a", "b"], np.array([0]), np.array([1]), np.array([[0.1, 4.0]]), ("table", "length"))
+        >>> graph.vertex("b"), graph.name(1), graph.column(-1).tolist()
+        (1, 'b', [4.0])
     """
 
     ids: Sequence[VertexId]
     source: Indices
     target: Indices
-    costs: Floats  # a row per edge; finite and not negative
-    columns: tuple[str, ...]  # a name per cost
-    groups: Mapping[str, Sequence[int]] = field(default_factory=dict)  # of obstacles: the columns of each
+    costs: Floats
+    columns: tuple[str, ...]
+    groups: Mapping[str, Sequence[int]] = field(default_factory=dict)
     sights: Sights | None = None
 
     def __post_init__(self) -> None:

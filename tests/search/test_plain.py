@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from numba.extending import is_jitted
 
 import objagg_cli
-from objagg_cli.library import prepared
 from objagg_cli.search.models.risk import bounds as risk_bounds
 from objagg_cli.search.models.risk.groups import GroupedRiskModel
 from objagg_cli.search.models.roads import bounds as roads_bounds
@@ -102,7 +101,7 @@ def test_the_readmes_first_solve_compiles_nothing(tmp_path):
 
 
 def test_once_the_time_is_up_the_compiled_search_answers(monkeypatch):
-    monkeypatch.setattr(prepared, "ALLOWANCE", allowance := Allowance(1e-9))
+    monkeypatch.setattr("objagg_cli.search.entry.ALLOWANCE", allowance := Allowance(1e-9))
     edges = [("a", "b", (1, 5)), ("a", "b", (2, 3))]
     assert objagg_cli.solve(edges, "a", "b", model="sum").costs.tolist() == [[1, 5], [2, 3]]
     assert allowance.seconds < 0

@@ -4,24 +4,23 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from objagg_cli.cli.commands.front_table import print_front
 from objagg_cli.cli.commands.solve_graph import GraphJob
-from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, Queries, Request
+from objagg_cli.cli.commands.solve_request import BOTH_ENDS, Job, Outputs, QueryOptions, Request
+from objagg_cli.cli.commands.solve_request import Queries as Queries
 from objagg_cli.cli.commands.terminal import announcing_compilation, messages
-from objagg_cli.errors import InputError, lookup
+from objagg_cli.errors import InputError
 from objagg_cli.experiment.machine import memory_share
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.maps.read import is_map
 from objagg_cli.formats.model_file import find_model
-from objagg_cli.search.front import Front
-from objagg_cli.search.loop.algorithms import ALGORITHMS
-from objagg_cli.search.query import EpsOn, Settings, check_coverage
-from objagg_cli.search.solvers import answer, check_options, solver_name, warm_up
-from objagg_cli.units import parse_size
+from objagg_cli.search.entry import Searcher, as_flag, settings_of
+from objagg_cli.search.front import Answer
+from objagg_cli.search.model import CostModel
+from objagg_cli.search.query import EpsOn, Settings
 
 _MOST_PANELS = 36
 
@@ -39,24 +38,21 @@ class Options:
     min_coverage: float | None = None
 
     def __post_init__(self) -> None:
-        solver_name(self.solver)
-        lookup("algorithm", self.algorithm, ALGORITHMS)
-        check_options(
-            lambda name: f"--{name.replace('_', '-')}", self.eps, self.timeout, self.max_risk, self.max_length
-        )
-        check_coverage("--min-coverage", self.min_coverage)
-        self.limits()
+        self._settings()
+
+    def _settings(self, kind: type[CostModel] | None = None) -> Settings:
+        memory = memory_share(1) if self.memory is None else self.memory
+        return settings_of(as_flag, kind=kind, **vars(self) | {"memory": memory})
 
     def limits(self) -> dict[str, Any]:
-        memory = memory_share(1) if self.memory is None else parse_size(self.memory)
-        budgets = {"max_risk": self.max_risk, "max_length": self.max_length, "min_coverage": self.min_coverage}
-        return {"eps": self.eps, "timeout": self.timeout or math.inf, "memory": memory, **budgets}
+        settings, names = self._settings(), ("eps", "memory", "max_risk", "max_length", "min_coverage")
+        return {name: getattr(settings, name) for name in names} | {"timeout": self.timeout or math.inf}
 
 
 def solve_files(
     files: Sequence[Path],
     model_name: str,
-    queries: Queries,
+    queries: QueryOptions,
     options: Options,
     outputs: Outputs,
     *,
@@ -74,18 +70,15 @@ def solve_files(
     kind = find_model(model_name, values)
     request = Request(files, model_name, queries, outputs, safety, undirected, _groups(groups), drivable, min_paved)
     request = replace(request, selection=selection or Selection(), parameters=values)
-    solver = solver_name(options.solver, kind)
-    settings = Settings(solver=solver, algorithm=options.algorithm, eps_on=options.eps_on, **options.limits())
+    settings = options._settings(kind)
     if queries.goal is None and not queries.file and not kind.has_free_end:
         raise InputError(BOTH_ENDS)
     with announcing_compilation():
         job = _open(request, kind.name)
         model = job.model
         model.costs_named(model.objectives, options.eps_on)
-        if not isinstance(job, GraphJob):  # which compiles only if it must
-            warm_up(model, solver, options.algorithm)
-    search = job.prepared.answer if isinstance(job, GraphJob) else partial(answer, model)
-    kept: list[Front] = []
+    search = job.prepared.answer if isinstance(job, GraphJob) else Searcher(model).answer
+    kept: list[Answer] = []
     for query, (start, goal) in enumerate(job.pairs):
         with announcing_compilation():
             front = search(start, goal, settings)

@@ -10,7 +10,7 @@ from objagg_cli.errors import InputError
 from objagg_cli.formats.graphs.read import load, read_for
 from objagg_cli.formats.model_file import find_model
 from objagg_cli.library.prepared import Prepared
-from objagg_cli.search.front import Front
+from objagg_cli.search.front import Answer
 from objagg_cli.search.model import CostModel
 
 
@@ -37,13 +37,13 @@ class GraphJob:
         messages.print(f"Read {prepared.account}")
         return cls(prepared, request.queries.on_graph(prepared.graph, free_end=kind.has_free_end))
 
-    def record(self, front: Front, query: int) -> dict[str, Any]:
+    def record(self, front: Answer, query: int) -> dict[str, Any]:
         return front.record()
 
-    def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+    def save(self, fronts: Sequence[Answer], outputs: Outputs) -> None:
         """A graph has no route files."""
 
-    def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
+    def figure(self, fronts: Sequence[Answer]) -> tuple[Any, int]:
         from objagg_cli.drawing.fronts import of_records
 
         return of_records([front.record() for front in fronts], self.model.objectives), len(fronts)

@@ -16,7 +16,7 @@ from objagg_cli.formats.maps.road_map import CREDIT
 from objagg_cli.formats.maps.road_tags import Overrides
 from objagg_cli.formats.maps.trips import NO_U_TURNS, Trips, check_model, checked_min_paved
 from objagg_cli.formats.model_file import find_model
-from objagg_cli.search.front import Front
+from objagg_cli.search.front import Answer
 from objagg_cli.search.model import CostModel
 
 
@@ -76,12 +76,12 @@ class MapJob:
     def _trips(self) -> Trips:
         return Trips(self.network, self.pairs, list(self.snapped))
 
-    def record(self, front: Front, query: int) -> dict[str, Any]:
+    def record(self, front: Answer, query: int) -> dict[str, Any]:
         record = self._trips.annotated(front.record(), front, query)
         self._turning.extend(point["u_turns"] > 0 for point in record["front"])
         return record
 
-    def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+    def save(self, fronts: Sequence[Answer], outputs: Outputs) -> None:
         if any(self._turning):
             messages.print(
                 f"Routes that turn on the spot to end an unpaved run: {sum(self._turning):,} of "
@@ -95,14 +95,14 @@ class MapJob:
             write_page(outputs.html, self._trips, fronts)
             messages.print(f"Wrote a page of the routes to {outputs.html}")
 
-    def write(self, fronts: Sequence[Front], geojson: Path | None, gpx: Path | None) -> None:
+    def write(self, fronts: Sequence[Answer], geojson: Path | None, gpx: Path | None) -> None:
         for path, writer in [(geojson, routes.write_geojson), (gpx, routes.write_gpx)]:
             if path:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 writer(path, self.network, fronts)
                 messages.print(f"Wrote the routes to {path}")
 
-    def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
+    def figure(self, fronts: Sequence[Answer]) -> tuple[Any, int]:
         from objagg_cli.roadmap import Backdrop
         from objagg_cli.worlds.roads.pictures import of_records
         from objagg_cli.worlds.roads.world import on_a_plane

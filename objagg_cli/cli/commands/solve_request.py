@@ -10,7 +10,8 @@ from objagg_cli.errors import InputError, InputWarning
 from objagg_cli.formats.graphs.selection import Selection
 from objagg_cli.formats.lists import read_queries
 from objagg_cli.formats.table import split
-from objagg_cli.search.front import Front
+from objagg_cli.search.entry import as_flag
+from objagg_cli.search.front import Answer
 from objagg_cli.search.graph import Graph
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import EpsOn
@@ -20,7 +21,7 @@ BOTH_ENDS = "give both --from and --to, or else --queries; only inspection can l
 
 
 @dataclass(frozen=True)
-class Queries:
+class QueryOptions:
     start: str | None
     goal: str | None
     file: Path | None
@@ -41,6 +42,9 @@ class Queries:
         if len(goals) < 2 or str(self.goal).strip() in graph.ids:
             return self.on(graph.vertex, free_end=free_end)
         return [(graph.vertex(self.start), tuple(dict.fromkeys(map(graph.vertex, goals))))]
+
+
+Queries = QueryOptions  # its released name
 
 
 def last_goal(goals: Sequence[str] | str | None) -> str | None:
@@ -83,7 +87,7 @@ class Outputs:
 class Request:
     files: Sequence[Path]
     model: str
-    queries: Queries
+    queries: QueryOptions
     outputs: Outputs
     safety: bool = False
     undirected: bool = False
@@ -104,7 +108,7 @@ def eps_of(eps: float | str, eps_on: str) -> tuple[float, EpsOn]:
         given = {}
     if isinstance(given, dict) and (not given or "" in given or len(set(map(str.casefold, given))) < len(pairs)):
         raise InputError(f"--eps {eps}: expected a number such as 0.05, or COST=E,COST=E with each cost once")
-    return one_eps(lambda name: f"--{name.replace('_', '-')}", given, named)
+    return one_eps(as_flag, given, named)
 
 
 def selection_of(columns: str | None, length_column: str | None, ends: str | None, node_costs: bool) -> Selection:
@@ -125,11 +129,11 @@ class Job(Protocol):
     def pairs(self) -> Sequence[tuple[int, Any]]:
         """The vertices of each query."""
 
-    def record(self, front: Front, query: int) -> dict[str, Any]:
+    def record(self, front: Answer, query: int) -> dict[str, Any]:
         """The JSON line for the query with this number."""
 
-    def save(self, fronts: Sequence[Front], outputs: Outputs) -> None:
+    def save(self, fronts: Sequence[Answer], outputs: Outputs) -> None:
         """Write the route files."""
 
-    def figure(self, fronts: Sequence[Front]) -> tuple[Any, int]:
+    def figure(self, fronts: Sequence[Answer]) -> tuple[Any, int]:
         """A picture, and how many of the fronts it shows."""

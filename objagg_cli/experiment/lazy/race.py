@@ -13,9 +13,9 @@ from objagg_cli.experiment.charges import Charges
 from objagg_cli.experiment.store import Record
 from objagg_cli.planning.prm import both_ways
 from objagg_cli.roadmap import Roadmap
+from objagg_cli.search.entry import Searcher
 from objagg_cli.search.graph import Graph
-from objagg_cli.search.lazy import rounds
-from objagg_cli.search.lazy.edges import Edges, best_cost, check_model
+from objagg_cli.search.lazy.edges import LazyEdges, best_cost, check_model
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.query import Settings
 from objagg_cli.search.solvers import LAZY
@@ -38,31 +38,36 @@ class Entry:
 
     def __init__(self, roadmap: Roadmap, kind: type[CostModel]) -> None:
         graph, self._roadmap, self._kind, self._charges = roadmap.graph, roadmap, kind, Charges(roadmap)
-        self._remains, self._is_two_way = LazyParts.of(roadmap), _is_two_way(graph)
+        self._parts, self._is_two_way = LazyParts.of(roadmap), _is_two_way(graph)
         count = len(graph.source) // (1 + self._is_two_way)
         self._true: Floats = graph.costs[:count]
-        hoped = np.array(graph.costs)
-        hoped[:, :-1] = best_cost(kind)
-        self._hoped = replace(graph, costs=hoped)
+        optimistic = np.array(graph.costs)
+        optimistic[:, :-1] = best_cost(kind)
+        self._optimistic = replace(graph, costs=optimistic)
         seconds = self._charges.of(np.ones(len(graph.source), bool))[1]
-        if remains := self._remains:
-            pairs = np.vstack([np.column_stack([graph.source[:count], graph.target[:count]]), remains.impossible])
-            risks, width = remains.vertex_risks, remains.vertex_risks.shape[1]
-            hoped = np.empty((len(pairs), len(graph.columns)))
-            hoped[:, :width], hoped[:, width:-1] = risks[pairs].max(axis=1), self._true[:1, width:-1]
-            hoped[:, -1] = np.append(self._true[:, -1], remains.impossible_lengths)
-            self._hoped = replace(both_ways(len(risks), pairs, hoped, graph.columns[:-1], graph.groups), ids=graph.ids)
-            self._true = np.vstack([self._true, np.full((len(remains.impossible), len(graph.columns)), np.inf)])
-            seconds += float(remains.impossible_s.sum())
+        if parts := self._parts:
+            pairs = np.vstack([np.column_stack([graph.source[:count], graph.target[:count]]), parts.impossible])
+            risks, width = parts.vertex_risks, parts.vertex_risks.shape[1]
+            optimistic = np.empty((len(pairs), len(graph.columns)))
+            optimistic[:, :width], optimistic[:, width:-1] = risks[pairs].max(axis=1), self._true[:1, width:-1]
+            optimistic[:, -1] = np.append(self._true[:, -1], parts.impossible_lengths)
+            self._optimistic = replace(
+                both_ways(len(risks), pairs, optimistic, graph.columns[:-1], graph.groups), ids=graph.ids
+            )
+            self._true = np.vstack([self._true, np.full((len(parts.impossible), len(graph.columns)), np.inf)])
+            seconds += float(parts.impossible_s.sum())
         self._price, self._stored = seconds / max(len(self._true), 1), count
         self._levels = [np.unique(risks) for risks in graph.costs[:count, :-1].T] if kind.has_risks else None
-        self._hoped.forward, self._hoped.backward  # noqa: B018
+        self._optimistic.forward, self._optimistic.backward  # noqa: B018
 
-    def edges(self, settings: Settings) -> Edges:
+    def edges(self, settings: Settings) -> LazyEdges:
         """With none evaluated, and ready for a search."""
-        edges = Edges(
+        return self._ready(settings)[0]
+
+    def _ready(self, settings: Settings) -> tuple[LazyEdges, Searcher]:
+        edges = LazyEdges(
             self._kind,
-            self._hoped,
+            self._optimistic,
             self._true.__getitem__,
             len(self._true),
             two_way=self._is_two_way,
@@ -71,18 +76,18 @@ class Entry:
             is_priced=True,
             patience=_PATIENCE * (settings.timeout or 0) if self._price else 0,
         )
-        rounds.warm_up(edges, settings)
-        return edges
+        (searcher := Searcher(edges)).warm_up(settings)
+        return edges, searcher
 
     def answer(self, start: int, goal: int | None, settings: Settings) -> Record:
-        edges = self.edges(settings)
+        edges, searcher = self._ready(settings)
         began = thread_time() - edges.seconds
-        front = rounds.answer(edges, start, goal, settings)
+        front = searcher.answer(start, goal, settings)
         cpu_s, known = max(thread_time() - edges.seconds - began, 0.0), edges.known[: edges.count]
         count, seconds = self._charges.of(np.tile(known[: self._stored], 1 + self._is_two_way))
-        if remains := self._remains:
+        if parts := self._parts:
             count += int(known[self._stored :].sum())
-            seconds += float(remains.vertex_s.sum() + remains.impossible_s[known[self._stored :]].sum())
+            seconds += float(parts.vertex_s.sum() + parts.impossible_s[known[self._stored :]].sum())
         return front.record(edges=self._roadmap.shapes is not None) | {
             "cpu_s": cpu_s,
             "search_bytes": front.search_bytes,

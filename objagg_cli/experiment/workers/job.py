@@ -20,9 +20,10 @@ from objagg_cli.experiment.workers.outside import Exported
 from objagg_cli.experiment.workers.programs import Entrant
 from objagg_cli.formats.model_file import ModelSource
 from objagg_cli.roadmap import Roadmap
-from objagg_cli.search import solvers
+from objagg_cli.search.entry import Searcher, settings_of
 from objagg_cli.search.model import CostModel
-from objagg_cli.search.query import EpsOn, Settings
+from objagg_cli.search.query import EpsOn
+from objagg_cli.search.solvers import LAZY
 
 OUT_OF_MEMORY = 75  # the exit code of a worker that outgrew its cap
 _HEADROOM = 300e6  # bytes beyond twice the cap: an array that grows exists twice, and bounds take some too
@@ -44,8 +45,6 @@ def prepare(
         if (folder, variant) in _entrants:
             _exported(folder)
             continue
-        if split_variant(variant)[0] != solvers.LAZY:  # which warms up for each run
-            solvers.warm_up(_model(folder), *split_variant(variant))
         # A process's first search is slower by a millisecond or two, which would all count against one solver.
         graph, (start, goal) = _model(folder).graph, _roadmap(folder).queries[0]
         answer(folder, Run(graph.ids[start], graph.name(goal), variant, 0.0), Limits(_REHEARSAL_S, math.inf))
@@ -55,7 +54,7 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
     if entrant := _entrants.get((folder, run.solver)):
         return _charged_for_all(_exported(folder).answer(entrant, run, limits), folder)
     model, roadmap, (solver, algorithm) = _model(folder), _roadmap(folder), split_variant(run.solver)
-    settings = Settings(
+    settings = settings_of(
         solver=solver,
         algorithm=algorithm,
         eps=run.eps,
@@ -66,10 +65,11 @@ def answer(folder: Path, run: Run, limits: Limits) -> Record:
         touched=True,
     )
     start, goal = model.graph.vertex(run.start), None if run.goal is None else model.graph.vertex(run.goal)
-    if solver == solvers.LAZY:
+    if solver == LAZY:
         return _lazy(folder).answer(start, goal, settings)
+    _searcher(folder).warm_up(settings)
     began = thread_time()
-    front = solvers.answer(model, start, goal, settings)
+    front = _searcher(folder).answer(start, goal, settings)
     more = {"cpu_s": max(thread_time() - began - front.counting_s, 0.0)}
     if front.expansions is not None:
         more["charged_each_s"] = front.search_s + _charges(folder)._at_every_visit(front.expansions)
@@ -130,6 +130,11 @@ def _eps_on(folder: Path) -> EpsOn:
 def _model(folder: Path) -> CostModel:
     roadmap = _roadmap(folder)
     return _sources.get(folder, ModelSource(roadmap.model)).load()(roadmap.graph)
+
+
+@cache
+def _searcher(folder: Path) -> Searcher:
+    return Searcher(_model(folder))
 
 
 @cache

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from objagg_cli.formats.maps.chains import Network, RoadNetwork
 from objagg_cli.formats.maps.road_map import CREDIT
-from objagg_cli.search.front import Front
+from objagg_cli.search.front import Answer
 
 
-def _routes(network: Network, fronts: Sequence[Front]) -> Iterator[tuple[dict[str, Any], list[list[float]]]]:
+def _routes(network: Network, fronts: Sequence[Answer]) -> Iterator[tuple[dict[str, Any], list[list[float]]]]:
     """Each route's properties, and its longitudes and latitudes. Both formats need two points at least."""
     for front in fronts:
         for (unpaved, length), edges in zip(front.costs.tolist(), front.edges, strict=True):
@@ -49,7 +49,7 @@ def _geometry(points: list[list[float]]) -> dict[str, Any]:
     return {"type": "MultiLineString", "coordinates": lines}
 
 
-def write_geojson(path: Path, network: Network, fronts: Sequence[Front]) -> None:
+def write_geojson(path: Path, network: Network, fronts: Sequence[Answer]) -> None:
     features = [
         {"type": "Feature", "properties": properties, "geometry": _geometry(points)}
         for properties, points in _routes(network, fronts)
@@ -57,7 +57,7 @@ def write_geojson(path: Path, network: Network, fronts: Sequence[Front]) -> None
     path.write_text(json.dumps({"type": "FeatureCollection", "attribution": CREDIT, "features": features}) + "\n")
 
 
-def write_gpx(path: Path, network: Network, fronts: Sequence[Front]) -> None:
+def write_gpx(path: Path, network: Network, fronts: Sequence[Answer]) -> None:
     """As tracks: a GPS unit would plan its own way between the points of a GPX route."""
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="objagg")
     SubElement(SubElement(root, "metadata"), "desc").text = CREDIT

@@ -16,11 +16,11 @@ from objagg_cli.formats.maps.chains import RoadNetwork, contract
 from objagg_cli.formats.maps.driving.network import without_u_turns
 from objagg_cli.formats.maps.places import Spot, with_nodes_at
 from objagg_cli.formats.maps.road_map import RoadMap, Rules
-from objagg_cli.search.front import Front
+from objagg_cli.search.front import Answer
 from objagg_cli.search.graph import VertexId
 from objagg_cli.search.model import CostModel
 from objagg_cli.search.models.roads.model import RoadsModel
-from objagg_cli.search.models.user.model import UserModel
+from objagg_cli.search.models.user import is_definition
 
 NO_U_TURNS = "With a least paved stretch no route turns on the spot, or pacing up and down would make any long enough."
 
@@ -53,7 +53,7 @@ class Trips:
         return cls(network, pairs, [(start.moved, goal.moved) for start, goal in spots])
 
     def annotated(
-        self, record: dict[str, Any], front: Front, query: int, among: NDArray[np.bool_] | None = None
+        self, record: dict[str, Any], front: Answer, query: int, among: NDArray[np.bool_] | None = None
     ) -> dict[str, Any]:
         """The front's record, with how far the ends moved, and how often each route turns on the spot."""
         points = record.pop("front")
@@ -75,7 +75,7 @@ class Trips:
 
 
 def check_model(kind: type[CostModel], source: object, advice: str) -> None:
-    if not issubclass(kind, RoadsModel | UserModel):
+    if not issubclass(kind, RoadsModel) and not is_definition(getattr(kind, "definition", None)):
         raise InputError(f"{source} is a map, which has no risks or other costs; use {advice}")
 
 

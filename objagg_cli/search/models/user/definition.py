@@ -29,23 +29,50 @@ class Model:
 
     The functions take arrays of floats, and return a tuple, a list or an array. All costs are 0 or more, and less
     is better but for those in `maximise`. Better hidden costs must never lead to worse ones after an edge, nor to
-    worse solution costs. A cost of `inf` marks a step that is not allowed.
+    worse solution costs. A cost of `inf` marks a step that is not allowed. Pass it to `solve` as `model`.
+
+    Args:
+        extend: (hidden, edge) -> the hidden costs after that edge.
+        aggregate: (hidden) -> the solution costs. The last has the part of the length, for `eps` and `max_length`.
+        bound: (hidden, to_go) -> hidden costs whose aggregate no way on can beat. `to_go` has the distance to the goal
+            in each column.
+        columns: the graph's costs that are in `edge`, by name. By default all, in order.
+        start: the hidden costs before any edge, each a number or a parameter's name. By default zeros.
+        objectives: a name per solution cost.
+        shortcuts: whether the search may use what the functions' code proves.
+        parameters: numbers that the functions take by name after their arrays, with their defaults.
+        hidden: a name per hidden cost.
+        maximise: the names of the solution costs and hidden costs of which more is better.
+        equal: the names of the hidden costs that must be equal for two paths to compare.
+        length: your word that the last solution cost adds up this column, and affects no other cost.
+        can_improve: your word on whether an edge can make a solution cost better.
+
+    Raises:
+        InputError: if an argument has the wrong form. `solve` and `prepare` raise one if a function cannot be compiled,
+            fails, or is found not to be monotone.
+
+    Example:
+        >>> def extend(hidden, edge):
+        ...     return max(hidden[0], edge[0]), hidden[1] + edge[1]
+        >>> steepest = Model(extend, lambda hidden: hidden, objectives=["slope", "length"])
+        >>> solve([("a", "b", [8, 1]), ("b", "c", [5, 2])], "a", "c", model=steepest).costs.tolist()
+        [[8.0, 3.0]]
     """
 
-    extend: Function  # (hidden, edge) -> the hidden costs after that edge
-    aggregate: Function  # (hidden) -> the solution costs
+    extend: Function
+    aggregate: Function
     _: KW_ONLY
-    bound: Function | None = None  # (hidden, to_go) -> optimistic hidden costs; to_go is the distance in each column
-    columns: Sequence[str] | None = None  # the costs in `edge`; by default all of the graph's, in order
-    start: Sequence[float | str] | None = None  # numbers or parameters: the hidden costs before any edge
-    objectives: Sequence[str] | None = None  # a name per solution cost
-    shortcuts: bool = True  # whether to use what the code proves: that one cost is a length, or is a hidden cost
-    parameters: Mapping[str, float] | None = None  # numbers that the functions take by name, and their defaults
-    hidden: Sequence[str] | None = None  # a name per hidden cost
-    maximise: Sequence[str] = ()  # the solution costs and hidden costs of which more is better
-    equal: Sequence[str] = ()  # the hidden costs that must be equal for two labels to compare
-    length: str | None = None  # the user's word: the last solution cost adds up this column, and affects no other cost
-    can_improve: bool | None = None  # the user's word on whether an edge can make a solution cost better
+    bound: Function | None = None
+    columns: Sequence[str] | None = None
+    start: Sequence[float | str] | None = None
+    objectives: Sequence[str] | None = None
+    shortcuts: bool = True
+    parameters: Mapping[str, float] | None = None
+    hidden: Sequence[str] | None = None
+    maximise: Sequence[str] = ()
+    equal: Sequence[str] = ()
+    length: str | None = None
+    can_improve: bool | None = None
 
     def __post_init__(self) -> None:
         for name in ("extend", "aggregate", "bound")[: 2 + (self.bound is not None)]:

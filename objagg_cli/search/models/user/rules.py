@@ -67,7 +67,7 @@ class UserRules(NamedTuple):
 
     def bound(self, hidden: Row, vertex: int, optimistic: Row) -> None:
         last = len(self.masks) - 1
-        _hope(self, hidden, vertex, optimistic)
+        _best_case(self, hidden, vertex, optimistic)
         length = as_word(as_float(hidden[last]) + at(self.to_go, vertex)[0])
         optimistic[last] = max(length, optimistic[last]) if self.has_length else length
         if self.exhaustive and vertex != self.end:
@@ -100,7 +100,7 @@ class UserRules(NamedTuple):
 
 
 @inlined
-def _hope(rules: UserRules, hidden: Row, vertex: int, optimistic: Row) -> None:
+def _best_case(rules: UserRules, hidden: Row, vertex: int, optimistic: Row) -> None:
     if rules.bound_at == 0 or vertex == rules.end or rules.fault[0] or rules.to_go[vertex] > 1e308:
         copy(hidden, optimistic, len(rules.masks))
         return
@@ -113,7 +113,7 @@ def _hope(rules: UserRules, hidden: Row, vertex: int, optimistic: Row) -> None:
 def _judge(rules: UserRules, hidden: Row, arc: int, head: int, child: Row) -> None:
     """Put into the child's last word what its solution costs say: that it is barred, or its bound on the last one."""
     last, count = len(rules.masks) - 1, rules.objectives
-    _hope(rules, child, head, at(rules.hoped, 0))
+    _best_case(rules, child, head, at(rules.hoped, 0))
     if _aggregate(rules, at(rules.hoped, 0), at(rules.totals, 0)) == BARRED:
         child[last] = INFINITE
     elif not rules.has_length:

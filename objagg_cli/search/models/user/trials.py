@@ -32,9 +32,9 @@ def try_every_edge(examiner: Examiner, program: Program, layout: Layout, *, for_
         before = states[graph.source]
         after, allowed = program.extend(before, graph.costs)
         if for_gains:
-            hoped = program.bound(before, graph.costs)[0] if examiner.model.bound else before
+            optimistic = program.bound(before, graph.costs)[0] if examiner.model.bound else before
             costs, counts = program.aggregate(after)
-            for edge in _first(allowed & counts & _worse(program.aggregate(hoped)[0], costs)):
+            for edge in _first(allowed & counts & _worse(program.aggregate(optimistic)[0], costs)):
                 with suppress(CallError):
                     examiner.check_walk([edge], layout.decode(np.array([before[edge], after[edge]])))
         _check_order(examiner, program, layout, before, others, np.arange(len(before)))
