@@ -41,8 +41,8 @@ class Options:
         self._settings()
 
     def _settings(self, kind: type[CostModel] | None = None) -> Settings:
-        memory = memory_share(1) if self.memory is None else self.memory
-        return settings_of(as_flag, kind=kind, **vars(self) | {"memory": memory})
+        given: dict[str, Any] = vars(self) | {"memory": memory_share(1) if self.memory is None else self.memory}
+        return settings_of(as_flag, kind=kind, **given)
 
     def limits(self) -> dict[str, Any]:
         settings, names = self._settings(), ("eps", "memory", "max_risk", "max_length", "min_coverage")
