@@ -13,17 +13,30 @@ import pytest
 
 from tests.conftest import ROOT
 
+EXTRAS = {"coal", "distributed", "pinocchio", "trimesh"}
 RELEASED = [line.split() for line in (ROOT / "tests/fixtures/released_names.txt").read_text().splitlines()]
 
 
 @pytest.mark.parametrize("line", RELEASED, ids=lambda line: line[0])
 def test_a_released_module(line):
-    module = import_module(line[0])
-    for entry in line[1:]:
-        name, has_signature, arguments = entry.removesuffix(")").partition("(")
+    try:
+        module = import_module(line[0])
+    except ModuleNotFoundError as error:
+        if error.name not in EXTRAS:
+            raise
+        pytest.skip(f"it needs {error.name}")
+    assert [fault for entry in line[1:] if (fault := fault_of(module, entry))] == []
+
+
+def fault_of(module, entry):
+    name, has_signature, arguments = entry.removesuffix(")").partition("(")
+    try:
         found = reduce(getattr, name.split("."), module)
         if has_signature:
             assert_takes(inspect.signature(getattr(found, "py_func", found)), arguments, name)
+    except (AssertionError, AttributeError, TypeError) as error:
+        return f"{entry}: {error}"
+    return None
 
 
 def assert_takes(signature, arguments, name):
