@@ -2,7 +2,9 @@
 
 import math
 import random
-import time
+import sys
+from time import perf_counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,6 +21,21 @@ from tests import oracle
 from tests.graphs import RISKS, hurtful, lattice, prepare, queries
 
 seeds = st.integers(0, 2**32)
+CLOCK = SimpleNamespace(seconds=0.0)
+
+
+@pytest.fixture(autouse=True)
+def made_up_time(monkeypatch):
+    """It passes only as the clock is read, and as edges with a `pause` are evaluated."""
+
+    def read():
+        CLOCK.seconds += 1e-4
+        return CLOCK.seconds
+
+    CLOCK.seconds = 0.0
+    for name, module in list(sys.modules.items()):
+        if name.startswith("objagg_cli.search.") and vars(module).get("perf_counter") is perf_counter:
+            monkeypatch.setattr(module, "perf_counter", read)
 
 
 def hidden(model, edges, seed, vertices=0, pause=0.0, **options):
@@ -37,7 +54,7 @@ def hidden(model, edges, seed, vertices=0, pause=0.0, **options):
 
     def evaluate(batch):
         asked.extend(batch.tolist())
-        time.sleep(pause * len(batch))
+        CLOCK.seconds += pause * len(batch)
         return true[batch]
 
     prepared = prepare(model, hoped, vertices)
