@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -10,10 +11,31 @@ from objagg_cli import cli
 
 ROOT = Path(__file__).parent.parent
 
+# Files start in this order, and then the rest, so that no long one is left for the end. The first two share no
+# compiled code, and between them they compile most of what the others need.
+FIRST = [
+    "search/test_framework.py",
+    "search/models/user/test_fronts.py",
+    "search/models/user/test_user_models.py",
+    "search/models/test_tiny_risks.py",
+    "search/test_solvers.py",
+    "experiment/test_resume.py",
+    "search/loop/test_plus.py",
+    "report/page/test_page.py",
+    "experiment/test_run.py",
+]
+
+gc.set_threshold(100_000)  # at Python's 700, much of numba's time goes to collecting garbage
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=200, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    places = {ROOT / "tests" / name: place for place, name in enumerate(FIRST)}
+    items.sort(key=lambda item: places.get(item.path, len(FIRST)))
 
 
 @pytest.fixture

@@ -2,8 +2,11 @@
 
 import json
 import os
+import shutil
 import time
 from pathlib import Path
+
+import pytest
 
 from objagg_cli.experiment.plan import Limits
 from objagg_cli.experiment.store import Run, Store
@@ -26,12 +29,26 @@ SMALL = [
 STORE = Store(Path("results/tiny"))
 
 
+@pytest.fixture(scope="module")
+def kept(tmp_path_factory):
+    return tmp_path_factory.mktemp("small") / "results"
+
+
+@pytest.fixture
+def small(objagg, kept):
+    """The results of SMALL, which the first test runs and the others copy."""
+    if kept.exists():
+        shutil.copytree(kept, "results")
+    else:
+        assert objagg(*SMALL).status == 0
+        shutil.copytree("results", kept)
+
+
 def fronts(store):
     return {run: record["front"] for run, record in store.records().items()}
 
 
-def test_a_second_run_does_only_what_is_new(objagg):
-    assert objagg(*SMALL).status == 0
+def test_a_second_run_does_only_what_is_new(objagg, small):
     before = Path("results/tiny/runs.jsonl").read_text()
     assert "All 4 runs are done" in objagg(*SMALL).err
     assert "4 of 8 runs to do" in objagg(*SMALL, "--set", "eps=[0, 0.1]").err
@@ -43,8 +60,7 @@ def test_a_second_run_does_only_what_is_new(objagg):
     assert fronts(Store(Path("other/tiny"))) == fronts(STORE)
 
 
-def test_another_roadmap_is_never_mixed_in(objagg):
-    objagg(*SMALL)
+def test_another_roadmap_is_never_mixed_in(objagg, small):
     before = fronts(STORE)
     refusal = objagg(*SMALL, "--set", "roadmap.vertices=300")
     assert refusal.status == 2
@@ -59,8 +75,7 @@ def test_a_dry_run_writes_nothing(objagg):
     assert not Path("results").exists()
 
 
-def test_solvers_that_disagree_fail_loudly(objagg):
-    objagg(*SMALL)
+def test_solvers_that_disagree_fail_loudly(objagg, small):
     record = next(iter(STORE.records().values()))
     STORE.append({**record, "front": record["front"][1:]})
     result = objagg(*SMALL)
@@ -76,16 +91,14 @@ def misbehave(folder, run, limits):
     return workers.answer(folder, run, limits)
 
 
-def test_a_worker_that_hangs_or_dies_is_replaced(objagg, monkeypatch):
-    objagg(*SMALL)
+def test_a_worker_that_hangs_or_dies_is_replaced(small, monkeypatch):
     monkeypatch.setattr(workers, "GRACE_S", 2)
     runs = [Run(1, 2, "objagg", eps) for eps in (1, 2, 3)]
     records = workers.execute(STORE, runs, Limits(1, 1e9), 1, misbehave)
     assert {record["eps"]: record["status"] for record in records} == {1: "timeout", 2: "error", 3: "solved"}
 
 
-def test_an_export_is_a_graph_for_solve_and_for_an_experiment(objagg):
-    objagg(*SMALL)
+def test_an_export_is_a_graph_for_solve_and_for_an_experiment(objagg, small):
     assert objagg("export", TINY, "out", "--set", "queries.count=2").status == 0
     assert objagg("export", TINY, "out").status == 2
     files = sorted(path.as_posix() for path in Path("out").glob("*.gr"))

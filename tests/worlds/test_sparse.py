@@ -56,11 +56,11 @@ def test_a_folder_holds_no_table_and_resumes(objagg, monkeypatch):
         ROOT / "configs/scaling.yaml",
         *(f"--set={each}" for each in [*SCENE, "solvers=[objagg-plus]", "eps=[0.2]"]),
     ]
-    assert objagg("run", *config, "--out", "table").status == 0
+    assert objagg("run", *config, "--jobs", 1, "--out", "table").status == 0
     monkeypatch.setattr(draft, "SPARSE_FROM", 0)
     for folder, version in [("sparse", 4), ("table", 2)]:
         for count in (2, 3):
-            assert objagg("run", *config, f"--set=queries.count={count}", "--out", folder).status == 0
+            assert objagg("run", *config, "--jobs", 1, f"--set=queries.count={count}", "--out", folder).status == 0
         store = Store(Path(folder, "scaling"))
         assert (store.manifest()["format"], len(store.records())) == (version, 3)
         assert (store.folder / "roadmap/costs.npy").exists() == (store.roadmap().graph.sparse is None) == (version == 2)
