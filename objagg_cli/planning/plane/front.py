@@ -157,7 +157,7 @@ class _Rounds:
         """What the budgets and the known motions leave. With several groups, one weight says too little."""
         weights, lengths = [-math.inf], [math.inf if self.settings.max_length is None else self.settings.max_length]
         if len(self.groups) <= 1:
-            weights += weights_of(self.known_risks).sum(axis=1).tolist()
+            weights += np.minimum(weights_of(self.known_risks).sum(axis=1), weights_of(np.ones(1))).tolist()
             lengths += self.known_lengths.tolist()
             if self.settings.max_risk is not None and self.settings.max_risk < 1:
                 weights.append(-math.log1p(-self.settings.max_risk) * (1 + 1e-9) + 1e-300)
