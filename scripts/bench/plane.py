@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from statistics import median
-from time import perf_counter
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ from objagg_cli.search.solvers import solve
 from objagg_cli.units import duration
 from objagg_cli.worlds.point.world import PointWorld
 
-_SETTINGS = Settings(timeout=60, memory=MEMORY)
+_SETTINGS = Settings(memory=MEMORY)
 _SEEDS = range(1, 21)
 _CLEARANCE = 1e-6  # of the plain graph's corners
 _PLAIN_EPS = 0.001
@@ -37,10 +37,10 @@ class _Scene(NamedTuple):
     ends: Floats  # per query
 
     def true_front(self, query: int) -> tuple[TrueFront | None, float]:
-        began = perf_counter()
+        began = process_time()
         with building(cores(), lambda *_: None):
             found = true_front(self.obstacles, [], self.limits, self.ends[query, 0], self.ends[query, 1], {}, _SETTINGS)
-        return found, perf_counter() - began
+        return found, process_time() - began
 
     def risks_of(self, segments: Floats) -> Floats:
         risks = np.zeros((len(segments), len(self.obstacles)))
@@ -107,7 +107,9 @@ class _PlainGraph:
         pairs, risks = np.vstack([self.pairs, more]), np.vstack([self.risks, self.scene.risks_of(places[more, :])])
         costs = np.column_stack([risks, np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)])
         source, target = np.vstack([pairs, pairs[:, ::-1]]).T.astype(np.int32)
-        graph = Graph(range(len(places)), source, target, np.vstack([costs, costs]), tuple(map(str, range(13))))
+        graph = Graph(
+            range(len(places)), source, target, np.vstack([costs, costs]), tuple(map(str, range(costs.shape[1])))
+        )
         return _searched(RiskModel(graph), (start, goal), len(self.scene.obstacles), _PLAIN_EPS)
 
 

@@ -242,8 +242,20 @@ def test_only_what_lies_on_the_way_counts_towards_the_size():
     assert near.costs(near._replace(obstacles=near.obstacles + posts(7.9)).solve()) == pytest.approx(near.check())
 
 
+@pytest.mark.parametrize(
+    ("module", "limit"), [(tangents, "MOST_RISKS"), (plane, "MOST_POLYGONS"), (plane, "_MOST_PAIRS")]
+)
+def test_each_count_can_refuse_a_scene(module, limit, monkeypatch):
+    monkeypatch.setattr(module, limit, 20)
+    assert gates().solve() is None
+
+
+def test_several_groups_may_have_few_shadows():
+    assert gates(54)._replace(groups={"a": [0], "b": [1], "c": [2]}).solve() is None
+
+
 def test_threads_change_nothing(monkeypatch):
     alone = gates().solve()
-    monkeypatch.setattr(tangents, "_PAIRS", 20)
+    monkeypatch.setattr(tangents, "_PART", 240)
     with building(2, lambda *_: None):
         assert gates().costs(gates().solve()) == pytest.approx(gates().costs(alone))

@@ -1,7 +1,8 @@
 """The front of all motions of a point in the plane, and not only of those on a roadmap."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
@@ -10,8 +11,8 @@ import numpy as np
 import shapely
 
 from objagg_cli.arrays import Floats, Words
-from objagg_cli.planning.plane.regions import Region, Regions, region_of, weights_of
-from objagg_cli.planning.plane.tangents import GOAL, START, Staircase, tangent_graph
+from objagg_cli.planning.plane.regions import ENDS, Region, Regions, region_of, weights_of
+from objagg_cli.planning.plane.tangents import GOAL, START, Staircase, TooLarge, tangent_graph
 from objagg_cli.scene.nested import NestedShadows
 from objagg_cli.search import watch
 from objagg_cli.search.front import Front, Status, undominated
@@ -24,7 +25,7 @@ from objagg_cli.search.solvers import answer, warm_up
 __all__: list[str] = []
 
 MOST_OBSTACLES, MOST_POLYGONS = 40, 1200  # in play: those that the motions of some round have touched
-MOST_GROUPED_SHADOWS = 120  # the same with several groups, whose fronts are far larger
+MOST_GROUPED = 480  # with several groups, whose fronts are far larger: shadows in play times groups
 _MOST_PAIRS = 4 * MOST_POLYGONS**2  # of polygons, over all rounds
 _ROUGH_SHADOWS = 5  # per obstacle, at which a rough round may bend
 _HAIR = 1e-9  # of the diagonal of the limits
@@ -53,9 +54,13 @@ def true_front(
     """A motion for each point of the front, or None if too many obstacles and walls lie on the way.
 
     `limits` has a row of low and a row of high coordinates. A motion keeps a hair from the walls and the shadows that
-    it misses. `groups` is empty, or has each obstacle once. The timeout leaves out the compiling of the search.
+    it misses. `groups` is empty, or has each obstacle once. The timeout leaves out compiling.
     """
-    return _Rounds(obstacles, walls, np.asarray(limits, float), np.array([start, goal], float), groups, settings).run()
+    ends = np.array([start, goal], float)
+    try:
+        return _Rounds(obstacles, walls, np.asarray(limits, float), ends, groups, settings).run()
+    except TooLarge:
+        return None
 
 
 class _Rounds:
@@ -79,38 +84,52 @@ class _Rounds:
         self.obstacles, self.outlines = obstacles, [*(each.outlines for each in obstacles), *([each] for each in walls)]
         self.largest = shapely.STRtree([shapely.MultiPoint(each[-1]).convex_hull for each in self.outlines])
         self.in_play: dict[int, Region] = {}  # by their places in `outlines`, in the order in which they came
+        self.regions = Regions([], [], ends, self.hair)  # those in play
         self.known: list[Floats] = []  # the best motions of all rounds that miss all walls
         self.known_risks = np.zeros((0, 0))  # of each, per obstacle in play
         self.known_lengths = np.zeros(0)
         self.expanded = self.generated = self.pairs = 0
         self.compiled: set[object] = set()
 
-    def run(self) -> TrueFront | None:
-        regions, is_rough = self._regions(), True
+    def run(self) -> TrueFront:
+        with self._off_the_clock():  # so that the geometry is compiled
+            tangent_graph(self.regions, np.arange(ENDS), self.limits, self._wanted(), {})
+        self._learn_from([self.ends], self._touched(self.ends[None]))
+        is_rough = True
         while True:
-            chosen = regions.some_polygons(_ROUGH_SHADOWS) if is_rough else np.arange(len(regions.owner))
-            self.pairs += len(chosen) * (len(chosen) - 1) // 2
-            if self.pairs > _MOST_PAIRS:
-                return None
+            every = np.arange(len(self.regions.owner))
+            chosen = self.regions.some_polygons(_ROUGH_SHADOWS) if is_rough else every
             try:
-                front, places = self._search(regions, chosen)
+                front, places = self._search(chosen)
             except (TimeoutError, MemoryError) as limit:
                 return self._cut_short("timeout" if isinstance(limit, TimeoutError) else "memory")
-            heads = front.graph.target
+            tails, heads = front.graph.source, front.graph.target
             motions = [places[np.append(START, heads[edges])] for edges in front.edges]
-            touched = self._touched(front, places)
+            used = np.unique(np.concatenate([np.zeros(0, np.int64), *front.edges]))
+            touched = self._touched(places[np.column_stack([tails[used], heads[used]])])
             is_complete = front.status in ("solved", "unreachable")
-            if is_complete and not touched and len(chosen) == len(regions.owner):
+            if is_complete and not touched and len(chosen) == len(every):
                 return self._answer(motions, front.costs, front.status)
-            if not self._has_room_for(touched):
-                return None
-            if touched:
-                self.in_play |= {place: self._region(place) for place in touched}
-                regions = self._regions()
-            self._remember(regions, motions)
+            self._learn_from(motions, touched)
             if not is_complete:
                 return self._cut_short(front.status)
             is_rough = bool(touched)
+
+    @contextmanager
+    def _off_the_clock(self) -> Iterator[None]:
+        paused = perf_counter()
+        yield
+        self.began += perf_counter() - paused
+
+    def _learn_from(self, motions: list[Floats], touched: list[int]) -> None:
+        if touched:
+            self._check_size([*self.in_play, *touched])
+            self.in_play |= {place: self._region(place) for place in touched}
+            walls = [region for place, region in self.in_play.items() if place >= len(self.obstacles)]
+            obstacles = [self.in_play[place] for place in self._obstacles_in_play()]
+            self.regions = Regions(obstacles, walls, self.ends, self.hair)
+        if motions:
+            self._remember(self.known + motions)
 
     def _region(self, place: int) -> Region:
         costs = self.obstacles[place].costs if place < len(self.obstacles) else None
@@ -119,24 +138,23 @@ class _Rounds:
     def _obstacles_in_play(self) -> list[int]:
         return [place for place in self.in_play if place < len(self.obstacles)]
 
-    def _regions(self) -> Regions:
-        walls = [region for place, region in self.in_play.items() if place >= len(self.obstacles)]
-        return Regions([self.in_play[place] for place in self._obstacles_in_play()], walls, self.ends, self.hair)
-
     def _groups(self) -> dict[str, list[int]]:
         """The columns of each group's obstacles in play."""
         column = {place: i for i, place in enumerate(self._obstacles_in_play())}
         return {name: [column[each] for each in places if each in column] for name, places in self.groups.items()}
 
-    def _has_room_for(self, touched: list[int]) -> bool:
-        places = [*self.in_play, *touched]
+    def _check_size(self, places: list[int]) -> None:
         counts = [len(self.outlines[place]) for place in places if place < len(self.obstacles)]
-        if len(self.groups) > 1 and sum(counts) > MOST_GROUPED_SHADOWS:
-            return False
-        return len(counts) <= MOST_OBSTACLES and sum(counts) + len(places) - len(counts) <= MOST_POLYGONS
+        if len(counts) > MOST_OBSTACLES or sum(counts) + len(places) - len(counts) > MOST_POLYGONS:
+            raise TooLarge
+        if len(self.groups) > 1 and sum(counts) * len(self.groups) > MOST_GROUPED:
+            raise TooLarge
 
-    def _search(self, regions: Regions, chosen: Words) -> tuple[Front, Floats]:
-        settings = self.settings
+    def _search(self, chosen: Words) -> tuple[Front, Floats]:
+        settings, regions = self.settings, self.regions
+        self.pairs += len(chosen) * (len(chosen) - 1) // 2
+        if self.pairs > _MOST_PAIRS:
+            raise TooLarge
         with watch.limited(self.began, settings.timeout, settings.memory):
             with watch.strictly():
                 graph, places = tangent_graph(regions, chosen, self.limits, self._wanted(), self._groups())
@@ -145,10 +163,9 @@ class _Rounds:
             packing = pack_entries(len(graph.source), risks, regions.levels, shared=True)
             model = (GroupedRiskModel if self.groups else RiskModel)(graph, packing)
         if settings.timeout is not None and (kind := (len(model.masks), packing.scale == 1)) not in self.compiled:
-            paused = perf_counter()
-            warm_up(model, settings.solver, settings.algorithm)
             self.compiled.add(kind)
-            self.began += perf_counter() - paused
+            with self._off_the_clock():
+                warm_up(model, settings.solver, settings.algorithm)
         front = answer(model, START, GOAL, replace(settings._since(self.began), memory=memory))
         self.expanded, self.generated = self.expanded + front.expanded, self.generated + front.generated
         return front, places
@@ -165,10 +182,8 @@ class _Rounds:
         order = np.argsort(weights)
         return Staircase(np.array(weights)[order], np.minimum.accumulate(np.array(lengths)[order]))
 
-    def _touched(self, front: Front, places: Floats) -> list[int]:
-        """The regions out of play that a motion of this front comes within a hair of."""
-        edges = np.unique(np.concatenate([np.zeros(0, np.int64), *front.edges]))
-        ends = places[np.column_stack([front.graph.source[edges], front.graph.target[edges]])]
+    def _touched(self, ends: Floats) -> list[int]:
+        """The regions out of play within a hair of a segment between two such ends."""
         lines, shapes = shapely.convex_hull(shapely.linestrings(ends)), self.largest.geometries
         low, high = ends.min(axis=1) - self.hair, ends.max(axis=1) + self.hair
         line, place = self.largest.query(shapely.box(*low.T, *high.T))
@@ -176,13 +191,11 @@ class _Rounds:
         touched: list[int] = np.unique(place[shapely.distance(shapes[place], lines[line]) <= self.hair]).tolist()
         return touched
 
-    def _remember(self, regions: Regions, motions: list[Floats]) -> None:
+    def _remember(self, motions: list[Floats]) -> None:
         """They touch nothing that is out of play, so their costs here are their true ones."""
-        if not (motions := self.known + motions):
-            return
         segments = np.hstack([np.vstack([each[:-1] for each in motions]), np.vstack([each[1:] for each in motions])])
         firsts = np.cumsum([0, *(len(each) - 1 for each in motions[:-1])])
-        risks, is_free = regions.evaluate(segments)
+        risks, is_free = self.regions.evaluate(segments)
         risks, free = np.maximum.reduceat(risks, firsts), np.flatnonzero(np.logical_and.reduceat(is_free, firsts))
         lengths = np.add.reduceat(np.hypot(*(segments[:, 2:] - segments[:, :2]).T), firsts)
         best = free[_best(self._costs(risks[free], lengths[free]))]
@@ -194,8 +207,6 @@ class _Rounds:
 
     def _cut_short(self, status: Status) -> TrueFront:
         """The known motions that keep the budgets."""
-        if not self.known:
-            return TrueFront([], status, self.expanded, self.generated)
         costs, budgets = self._costs(self.known_risks, self.known_lengths), self.settings
         kept = np.arange(len(costs))
         for column, budget in [(0, budgets.max_risk), (-1, budgets.max_length)]:

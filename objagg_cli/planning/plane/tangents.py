@@ -18,8 +18,13 @@ from objagg_cli.search.graph import Graph, spans
 __all__: list[str] = []
 
 START, GOAL = 0, 1  # vertices
-_PAIRS = 4000  # of polygons, in one part of the work
+MOST_RISKS = 5_000_000  # edges times obstacles
+_PART = 50_000  # of the work: pairs of polygons times regions
 _EDGE_BYTES, _RISK_BYTES = 100, 50  # at most, until the search begins: per edge, and per risk of one that is not 0
+
+
+class TooLarge(Exception):
+    """The scene has too much on the way for tangents to pay."""
 
 
 class Staircase(NamedTuple):
@@ -52,6 +57,8 @@ def tangent_graph(
     from_start = np.where(is_inside & (polygon_of != GOAL), np.hypot(*(corners - regions.ends[START]).T), np.nan)
     to_goal = np.where(is_inside & (polygon_of != START), np.hypot(*(corners - regions.ends[GOAL]).T), np.nan)
 
+    counts: list[int] = []  # of the edges of each part so far
+
     def edges_along(bends: Words) -> _Edges:
         """Both ways along these lines. One that leaves the limits, or enters the start, has no `least` length."""
         bends = np.vstack([bends, bends[:, ::-1] ^ 1])
@@ -63,19 +70,24 @@ def tangent_graph(
         risks, is_free = regions.evaluate(np.hstack([corners[tail[kept]], corners[head[kept]]]))
         is_kept = is_free & wanted.admits(weights_of(risks).sum(axis=1), least[kept])
         costs = sparse.csr_array(np.column_stack([risks, lengths[kept]])[is_kept])
-        query.copy().run(_account, costs)
+        counts.append(costs.shape[0])
+        if sum(counts) * len(regions.levels) > MOST_RISKS:
+            raise TooLarge
+        query.copy().run(_account, costs)  # this thread may be another than the query's
         return _Edges(bends[kept[is_kept]], costs)
 
+    watch.need(20 * len(chosen) ** 2)
+    size = _PART // max(int(regions.owner[-1]), 12)
     pairs = chosen[np.argwhere(regions.owner[chosen, None] < regions.owner[chosen])]
     parts = in_parts(
-        None, len(pairs), _PAIRS, lambda part: edges_along(common_tangents(polygons, pairs[part], regions.hair))
+        None, len(pairs), size, lambda part: edges_along(common_tangents(polygons, pairs[part], regions.hair))
     )
     first, stop = polygons.first[chosen[ENDS:]], polygons.first[chosen[ENDS:] + 1]
     before = spans(first, stop)
     after = before + 1
     after[np.cumsum(stop - first) - 1] = first
     sides = 2 * np.column_stack([before, after])
-    parts += in_parts(None, len(sides), 4 * _PAIRS, lambda part: edges_along(sides[part]))
+    parts += in_parts(None, len(sides), 4 * size, lambda part: edges_along(sides[part]))
 
     bends = np.vstack([part.bends for part in parts])
     bends = np.where(polygon_of[bends // 2] < ENDS, polygon_of[bends // 2], bends)
