@@ -26,16 +26,27 @@ GROUP = 32  # detours that one instruction lowers
 VECTOR = ir.VectorType(ir.IntType(16), GROUP)
 
 
-def detours(backward: Arcs, ranks: ArcRanks, lanes: Lanes, obstacles: int, to_go: Floats, step: float) -> Detours:
-    """Lower bounds in units of `step`, a row per vertex. `ranks` has a row for each arc of `backward`."""
+def detours(
+    backward: Arcs,
+    ranks: ArcRanks,
+    lanes: Lanes,
+    obstacles: int,
+    to_go: Floats,
+    step: float,
+    own: Detours | None = None,
+) -> Detours:
+    """Lower bounds in units of `step`, a row per vertex.
+
+    `ranks` has a row for each arc of `backward`, and `own` has each one's own detour, if those are known already.
+    """
     vertices, columns = len(to_go), -(-obstacles // GROUP) * GROUP
     watch.keep(2 * vertices * columns, passing=2 * len(backward.head) + 16 * vertices)
     table = new_table(vertices, columns)
     for part in watch.slices(vertices, columns / 8):
         table[part] = STEPS
-    extra = np.empty(len(backward.head), np.int16)
+    extra, scale = (np.empty(len(backward.head), np.int16), (1 - 1e-9) / step) if own is None else (own, 0.0)
     for part in watch.slices(vertices, len(extra) / vertices * (1 + obstacles / 32)):
-        _begin(backward, ranks, lanes, to_go, (1 - 1e-9) / step, extra, table, (part.start, part.stop))
+        _begin(backward, ranks, lanes, to_go, scale, extra, table, (part.start, part.stop))
     order, slots = np.argsort(to_go), worklist.empty(vertices)
     for group in range(0, columns, GROUP):
         watch.finish(_spread, backward, extra, table, group, order, slots)
@@ -64,14 +75,14 @@ def _begin(
     table: Detours,
     vertices: tuple[int, int],
 ) -> None:
-    """Write the own detour of these vertices' arcs to `extra`, and to `table` for the obstacles that an arc touches."""
+    """Write the own detours of these vertices' arcs to `table` for what they touch, and with a `scale` to `extra`."""
     words = len(lanes.table) // 64
     for vertex in range(vertices[0], vertices[1]):
         for arc in range(backward.first[vertex], backward.first[vertex + 1]):
             tail = at(backward.head, arc)[0]
-            detour = own_detour(at(backward.length, arc)[0], at(to_go, tail)[0] - to_go[vertex], scale)
-            at(extra, arc)[0] = detour
-            row = at(table, tail * table.shape[1])
+            if scale:
+                at(extra, arc)[0] = own_detour(at(backward.length, arc)[0], at(to_go, tail)[0] - to_go[vertex], scale)
+            row, detour = at(table, tail * table.shape[1]), at(extra, arc)[0]
             for j in range(words):
                 rest = ranks_at(ranks, arc, words)[j]
                 while rest:

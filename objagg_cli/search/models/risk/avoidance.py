@@ -65,13 +65,20 @@ class Ways:
         inside = np.flatnonzero(self._inside)
         self._order = inside[np.argsort(to_go[inside])]
         self._sides = [
-            Side(arcs, each, np.empty(len(each), np.int16))
+            Side(arcs, each, np.full(len(each), STEPS, np.int16))
             for arcs, each in zip([graph.forward, graph.backward], rows, strict=True)
         ]
         self._tree = np.zeros((len(inside), 2), np.int64)
         for side, sign in zip(self._sides, (1.0, -1.0), strict=True):
             for part in watch.slices(len(inside), len(graph.source) / len(to_go)):
                 _own_detours(side, to_go, self._order[part], sign, (1 - 1e-9) / self._step, self._tree[part])
+
+    def backward_detours(self, longest: float) -> tuple[float, Detours | None]:
+        """A unit for detours up to `longest`, and in it each backward arc's own, if those here reach so far.
+
+        An arc that no path below the limit takes has the longest.
+        """
+        return (self._step, self._sides[1].extra) if longest / STEPS <= self._step else (longest / STEPS, None)
 
     def avoiding(self, grades: Grades) -> Avoidance:
         """`grades` has a row per gauge."""

@@ -86,7 +86,8 @@ class RiskBounds(NearFirst):
 
     def _find_detours(self, longest: float) -> None:
         rules, back, step = self.rules, self.model.reversed(), max(float(longest) / STEPS, 1e-300)
-        table = detours(back.graph.forward, back.ranks, rules.lanes, len(back.packed.word), rules.to_go, step)
+        step, own = self._ways.backward_detours(float(longest)) if self._ways else (step, None)
+        table = detours(back.graph.forward, back.ranks, rules.lanes, len(back.packed.word), rules.to_go, step, own)
         self.rules, self.read_every_edge = rules._replace(detours=table, step=step), True
 
     def _ways_within(self, limit: float) -> Ways:
