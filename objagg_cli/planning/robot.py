@@ -49,7 +49,7 @@ class Checker(ABC):
     def keeps(self, starts: Floats, ends: Floats, most: Floats) -> Flags:
         """Whether each motion is possible, and has no risk above its row of `most`."""
         risks, possible, _ = self.along(starts, ends, most)
-        keeps: Flags = possible & (risks <= most).all(axis=1)
+        keeps: Flags = np.logical_and.reduce(risks <= most, axis=1) & possible
         return keeps
 
 

@@ -92,7 +92,7 @@ def _outlines(obstacle: Obstacle, scores: Floats) -> Floats:
 def _ball(axes: int) -> Floats:
     """The corners of a shape that just holds the unit ball."""
     if axes == 2:
-        return _AROUND
+        return np.asarray(_AROUND, float)
     heights, turns = np.linspace(-1, 1, 2 * _BALL_CORNERS + 1)[1::2], np.pi * (3 - 5**0.5) * np.arange(_BALL_CORNERS)
     points = np.column_stack(
         [np.sqrt(1 - heights**2) * np.cos(turns), np.sqrt(1 - heights**2) * np.sin(turns), heights]
