@@ -58,7 +58,7 @@ class Cell:
         self.names = [*self.boxes, *self.walls, *(piece.link for piece in pieces)]  # of the solids
         self.ladders = [shifting(shadows, max(box._noisy_axes, 1)) for box in boxes]
         self.levels = np.reshape([ladder.risks() for ladder in self.ladders], (len(boxes), self.count + 1))
-        self._checked, self.notes, self._forms = robot.checked, list(robot.notes), robot.forms
+        self._checked, self.notes, self._robot = robot.checked, list(robot.notes), robot
 
         scores = np.zeros((len(self.names), self.count))
         for i, ladder in enumerate(self.ladders):
@@ -69,7 +69,9 @@ class Cell:
         piece, other = np.nonzero((self.solids.bodies[fixed:, None] > 0) | (np.arange(fixed) < len(boxes)))
         self.pairs: Words = np.vstack([np.column_stack([piece + fixed, other]), own + fixed])  # a mover and an anchor
         self.columns: Words = np.minimum(self.pairs[:, 1], len(boxes))
-        self._form_of: Words = np.append(piece, len(pieces) + np.arange(len(own)))  # each pair's row of `_forms`
+        self._form_of: Words = np.append(
+            piece, len(pieces) + np.arange(len(own))
+        )  # each pair's row of the robot's `forms`
 
     def risks(self, missed: Words) -> Floats:
         risks: Floats = self.levels[np.arange(len(self.boxes)), missed[:, :-1]]

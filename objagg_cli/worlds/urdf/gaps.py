@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from objagg_cli.arrays import Floats, Words
-from objagg_cli.search.labels.words import aligned
+from objagg_cli.worlds.urdf.compiled.corners import Runs, joined, whole
 from objagg_cli.worlds.urdf.compiled.proof import SOLID, Shapes, prove_all
-from objagg_cli.worlds.urdf.compiled.vectors import LANES, as_frames
+from objagg_cli.worlds.urdf.compiled.vectors import as_frames
 
 _SHORTFALLS = np.array([0, 0, 0.013, 0.06])  # of the hull of `_rays` from the unit ball, at most, by its axes
 
@@ -59,32 +59,21 @@ class Solids(NamedTuple):
     def _roots(self) -> Floats:
         return self.stds[:, None] * np.eye(3) if self.roots is None else self.roots
 
-    def _packed(self) -> Shapes:
-        """As compiled code reads them."""
-        roots, solids = self._roots(), np.zeros(len(self.bodies), SOLID)
-        axes, runs = roots.any(axis=1).sum(axis=1), list[Floats]()
-        for solid, (first, last) in enumerate(pairwise(self.starts.tolist())):
-            runs += [self.points[first:last], _rim(roots[solid]) if axes[solid] else self.points[:0]]
-        blocks, starts = _in_blocks(runs)
-        solids["first"], solids["last"], solids["end"] = starts[:-1:2], starts[1::2], starts[2::2]
+    def _packed(self, known: Sequence[Runs] = ()) -> Shapes:
+        """As compiled code reads them. `known` are the corners of the last solids."""
+        roots, solids, parts = self._roots(), np.zeros(len(self.bodies), SOLID), list[Runs]()
+        axes, none = roots.any(axis=1).sum(axis=1), whole(self.points[:0])
+        others = [whole(self.points[a:b]) for a, b in pairwise(self.starts[: len(self.starts) - len(known)])]
+        for corners, root, is_noisy in zip([*others, *known], roots, axes, strict=True):
+            parts += [corners, whole(_rim(root)) if is_noisy else none]
+        firsts = np.cumsum([0, *(len(part.starts) - 1 for part in parts)])
+        solids["first"], solids["last"] = firsts[:-1:2], firsts[1::2]
         solids["body"], solids["radius"], solids["half"] = self.bodies, self.radii, self.halves
         solids["box"][:, :3], solids["box"][:, 3] = self.rotations.mT, self.centers
         solids["root"][:, :3], solids["stds"] = roots.mT, np.linalg.norm(roots, axis=2)
-        solids["shortfall"] = _SHORTFALLS[axes] * np.linalg.norm(roots, axis=1).max(
-            axis=1
-        )  # the columns are orthogonal
-        return Shapes(solids, blocks, np.array(self.scores, float, order="C"))
-
-
-def _in_blocks(runs: Sequence[Floats]) -> tuple[Floats, Words]:
-    """The runs of points, each with its last one repeated to fill its blocks, and the blocks at which they begin."""
-    sizes = np.array(list(map(len, runs)))
-    repeats = np.ones(sizes.sum(), np.int64)
-    np.add.at(repeats, np.cumsum(sizes) - 1, -sizes % LANES)
-    points = np.repeat(np.vstack(runs), repeats, axis=0)
-    blocks = aligned(points.size).view(float).reshape(-1, 3, LANES)
-    blocks[:] = points.reshape(-1, LANES, 3).mT
-    return blocks, np.append(0, np.cumsum(-(-sizes // LANES)))
+        largest = np.linalg.norm(roots, axis=1).max(axis=1)  # of the standard deviations: the columns are orthogonal
+        solids["shortfall"] = _SHORTFALLS[axes] * largest
+        return Shapes(solids, joined(parts), np.array(self.scores, float, order="C"))
 
 
 def _rim(root: Floats) -> Floats:

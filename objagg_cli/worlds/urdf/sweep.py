@@ -18,8 +18,8 @@ class Sweep:
         self.cell, self._kinematics, self._columns = cell, kinematics, len(cell.boxes) + 1
         self._order = np.argsort(-cell.pairs[:, 0], kind="stable")  # the tip's pieces are the likeliest to touch
         pairs = np.column_stack([cell.pairs, cell.columns, cell._form_of])[self._order].view(halving.PAIR).ravel()
-        fixed = len(cell.boxes) + len(cell.walls)
-        self._tables = halving.Tables(kinematics._chain.joints, cell.solids._packed(), pairs, cell._forms, fixed)
+        fixed, shapes = len(cell.boxes) + len(cell.walls), cell.solids._packed(cell._robot.corners)
+        self._tables = halving.Tables(kinematics._chain.joints, shapes, pairs, cell._robot.forms, fixed)
 
     def at(self, poses: Floats, most: int | None = None) -> Words:
         """It is quicker if no more than the `most` smallest shadows matter."""

@@ -6,16 +6,14 @@ towards the origin, until no corner lies nearer. The result is only a proposal, 
 
 import math
 
-from objagg_cli.arrays import Floats
 from objagg_cli.search.jit import inlined
+from objagg_cli.worlds.urdf.compiled.corners import lowest
 from objagg_cli.worlds.urdf.compiled.proof import View
 from objagg_cli.worlds.urdf.compiled.vectors import (
-    LANES,
     ZERO,
     Vector,
     cross,
     dot,
-    lowest,
     minus,
     placed,
     plus,
@@ -32,18 +30,12 @@ _PRECISION = 1e-8  # metres
 
 
 @inlined
-def _corner(blocks: Floats, first: int, last: int, axis: Vector) -> Vector:
-    block, lane = divmod(lowest(blocks, first, last, axis)[1], LANES)
-    return blocks[block, 0, lane], blocks[block, 1, lane], blocks[block, 2, lane]
-
-
-@inlined
 def _lowest_difference(view: View, score: float, axis: Vector) -> Vector:
     mover, anchor, back = view.mover, view.anchor, times(axis, -1.0)
-    near = placed(view.first, _corner(view.blocks, mover.first, mover.last, within(view.first, axis)))
-    far = _corner(view.blocks, anchor.first, anchor.last, back)
-    if anchor.end > anchor.last:
-        far = plus(far, times(_corner(view.blocks, anchor.last, anchor.end, back), score))
+    near = placed(view.first, lowest(view.runs, mover.first, mover.last, within(view.first, axis))[1])
+    far = lowest(view.runs, anchor.first, anchor.last, back)[1]
+    if view.runs.starts[anchor.last + 1] > view.runs.starts[anchor.last]:
+        far = plus(far, times(lowest(view.runs, anchor.last, anchor.last + 1, back)[1], score))
     return minus(near, far)
 
 

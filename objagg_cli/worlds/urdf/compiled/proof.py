@@ -12,6 +12,7 @@ import numpy as np
 
 from objagg_cli.arrays import Floats, Words
 from objagg_cli.search.jit import inlined
+from objagg_cli.worlds.urdf.compiled.corners import Runs, lowest
 from objagg_cli.worlds.urdf.compiled.jit import kernel, pasted
 from objagg_cli.worlds.urdf.compiled.vectors import (
     Frame,
@@ -19,7 +20,6 @@ from objagg_cli.worlds.urdf.compiled.vectors import (
     absolute,
     dot,
     frame_at,
-    lowest,
     minus,
     placed,
     plus,
@@ -37,9 +37,8 @@ __all__: list[str] = []
 SOLID = np.dtype(
     [
         ("body", np.int64),
-        ("first", np.int64),  # its corners are the blocks from `first` to `last`
-        ("last", np.int64),
-        ("end", np.int64),  # and from `last` to `end` come points on the ellipsoid of one standard deviation
+        ("first", np.int64),  # its corners are the runs from `first` to `last`
+        ("last", np.int64),  # this run has points on the ellipsoid of one standard deviation, if there is any noise
         ("shortfall", float),  # the most by which their hull falls short of that ellipsoid
         ("radius", float),
         ("box", float, (4, 3)),  # the frame of a box that holds the corners
@@ -52,14 +51,14 @@ SOLID = np.dtype(
 
 class Shapes(NamedTuple):
     solids: Any
-    blocks: Floats
+    runs: Runs
     scores: Floats  # per solid and shadow
 
 
 class View(NamedTuple):
     """A mover at two poses, as its anchor sees it."""
 
-    blocks: Floats
+    runs: Runs
     scores: Floats  # the anchor's
     mover: Any
     anchor: Any
@@ -76,7 +75,7 @@ def view_of(shapes: Shapes, mover: int, anchor: int, frames: Floats, first: int,
     if other.body:
         before = seen_from(frame_at(frames, first + other.body), before)
         after = seen_from(frame_at(frames, last + other.body), after)
-    return View(shapes.blocks, shapes.scores[anchor], one, other, before, after, first != last)
+    return View(shapes.runs, shapes.scores[anchor], one, other, before, after, first != last)
 
 
 @inlined
@@ -107,12 +106,12 @@ def boxes_gap(view: View, axis: Vector) -> float:
 def gap(view: View, axis: Vector) -> float:
     """How far the mover lies beyond the anchor along an axis, at the nearer of its two poses."""
     mover, anchor = view.mover, view.anchor
-    near: float = dot(view.first[3], axis) + lowest(view.blocks, mover.first, mover.last, within(view.first, axis))[0]
+    near: float = dot(view.first[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.first, axis))[0]
     if view.moves:
         near = min(
-            near, dot(view.last[3], axis) + lowest(view.blocks, mover.first, mover.last, within(view.last, axis))[0]
+            near, dot(view.last[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.last, axis))[0]
         )
-    near += lowest(view.blocks, anchor.first, anchor.last, times(axis, -1.0))[0] - mover.radius - anchor.radius
+    near += lowest(view.runs, anchor.first, anchor.last, times(axis, -1.0))[0] - mover.radius - anchor.radius
     return near
 
 

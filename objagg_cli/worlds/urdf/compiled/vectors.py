@@ -1,17 +1,14 @@
-"""Vectors and frames as tuples, which stay in registers, and the scan of a hull's corners."""
+"""Vectors and frames as tuples, which stay in registers."""
 
 import math
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from objagg_cli.arrays import Floats
 from objagg_cli.search.jit import inlined
-from objagg_cli.search.labels.words import broadcast
 
 __all__: list[str] = []
 
@@ -19,9 +16,8 @@ Vector: TypeAlias = tuple[float, float, float]
 Frame: TypeAlias = tuple[Vector, Vector, Vector, Vector]  # its x, y and z axes, and its origin
 
 ZERO = 0.0, 0.0, 0.0
-LANES = 8  # points in a block, which holds all their x, then their y, then their z
-_VECTOR = types.UniTuple(types.float64, 3)
-_FRAME = types.UniTuple(_VECTOR, 4)
+VECTOR = types.UniTuple(types.float64, 3)
+_FRAME = types.UniTuple(VECTOR, 4)
 
 
 def as_frames(matrices: Floats) -> Floats:
@@ -35,7 +31,7 @@ def as_matrices(frames: Floats) -> Floats:
     return matrices
 
 
-def _item(context: Any, builder: Any, array_type: Any, array: Any, item_type: Any, index: Any) -> Any:
+def address(context: Any, builder: Any, array_type: Any, array: Any, item_type: Any, index: Any) -> Any:
     """Emit the address of an item, as if a contiguous array were one row of such items."""
     data = context.make_array(array_type)(context, builder, array).data
     return builder.gep(builder.bitcast(data, item_type.as_pointer()), [index])
@@ -44,14 +40,14 @@ def _item(context: Any, builder: Any, array_type: Any, array: Any, item_type: An
 def _loader(item: Any) -> Any:
     def typed(_: Any, array: Any, index: Any) -> Any:
         def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-            return builder.load(_item(context, builder, array, values[0], context.get_value_type(item), values[1]))
+            return builder.load(address(context, builder, array, values[0], context.get_value_type(item), values[1]))
 
         return item(array, types.int64), generate
 
     return intrinsic(typed)
 
 
-vector_at, frame_at = _loader(_VECTOR), _loader(_FRAME)
+vector_at, frame_at = _loader(VECTOR), _loader(_FRAME)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -59,39 +55,10 @@ def put(_: Any, array: Any, index: Any, item: Any) -> Any:
     """Write what `vector_at` or `frame_at` reads."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        builder.store(values[2], _item(context, builder, array, values[0], values[2].type, values[1]))
+        builder.store(values[2], address(context, builder, array, values[0], values[2].type, values[1]))
         return context.get_dummy_value()
 
     return types.none(array, types.int64, item), generate
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def lowest(_: Any, blocks: Any, first: Any, last: Any, axis: Any) -> Any:
-    """The least that a point of some blocks comes to along an axis, and that point's number."""
-    result = types.Tuple([types.float64, types.int64])
-    i64, lanes = ir.IntType(64), list(range(LANES))
-    floats, integers = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(i64, LANES)
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        def lower(one: Any, other: Any) -> list[Any]:
-            is_lower = builder.fcmp_ordered("<", one[0], other[0])
-            return [builder.select(is_lower, *both) for both in zip(one, other, strict=True)]
-
-        factors = [broadcast(builder, value, LANES) for value in cgutils.unpack_tuple(builder, values[3])]
-        best = [cgutils.alloca_once_value(builder, each) for each in (floats([math.inf] * LANES), integers(None))]
-        with cgutils.for_range(builder, values[2], start=values[1]) as loop:
-            block = _item(context, builder, blocks, values[0], floats, builder.mul(loop.index, i64(3)))
-            x, y, z = (builder.fmul(builder.load(builder.gep(block, [i64(k)]), align=8), factors[k]) for k in range(3))
-            here = builder.fadd(builder.fadd(x, y), z), broadcast(builder, builder.mul(loop.index, i64(LANES)), LANES)
-            for value, place in zip(lower(here, list(map(builder.load, best))), best, strict=True):
-                builder.store(value, place)
-        found = [builder.load(best[0]), builder.add(builder.load(best[1]), integers(lanes))]
-        for shift in (4, 2, 1):
-            order = ir.VectorType(ir.IntType(32), LANES)([lane ^ shift for lane in lanes])
-            found = lower([builder.shuffle_vector(each, each, order) for each in found], found)
-        return context.make_tuple(builder, result, [builder.extract_element(each, i64(0)) for each in found])
-
-    return result(blocks, types.int64, types.int64, _VECTOR), generate
 
 
 @inlined

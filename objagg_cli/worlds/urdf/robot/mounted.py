@@ -8,6 +8,7 @@ from operator import is_
 import numpy as np
 
 from objagg_cli.arrays import Floats, Words
+from objagg_cli.worlds.urdf.compiled.corners import by_direction
 from objagg_cli.worlds.urdf.gaps import _Solid
 from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
@@ -24,6 +25,7 @@ class Mounted:
     def __init__(self, keys: RobotKeys, description: Description, pieces: Sequence[Piece], kinematics: Kinematics):
         self.sources = [keys, description, *pieces]
         self.solids = [_solid(piece, *kinematics.mounts[piece.link]) for piece in pieces]
+        self.corners = [by_direction(solid.points) for solid in self.solids]
         bodies, links = [solid.body for solid in self.solids], [piece.link for piece in pieces]
         body_of = {link: body for link, (body, _) in kinematics.mounts.items()}
         may_touch, self.checked, self.notes = exemptions(keys, description, body_of)
