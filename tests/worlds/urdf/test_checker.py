@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
@@ -169,6 +170,33 @@ def test_a_motion_that_needs_many_poses_gets_room_for_them(robot):
     found = among(robot, [Obstacle("plate", [0, 0, 2.001 - gap], size=[3, 3, 0.1])]).along(starts, ends)
     assert found.possible.all()
     assert found.work[1] > 256
+
+
+def test_a_mesh_of_many_corners_is_missed_only_where_all_of_them_are(robot):
+    """A tiny ball lies on each of some corners, or a little beyond it."""
+    corners = np.random.default_rng(0).normal(size=(3000, 3))
+    corners /= np.linalg.norm(corners, axis=1, keepdims=True)
+    pieces = [robot.pieces[2]._replace(points=0.2 * corners)]
+    round_boom, pose = SimpleNamespace(**vars(robot) | {"pieces": pieces}), np.array([[0.7, -0.4, 0, 0]])
+    robot.oracle.at(pose[0])
+    frame = robot.oracle.data.oMf[robot.oracle.model.getBodyId("boom")]
+    for radius, risk in [(0.2, 1), (0.2004, 0)]:
+        places = radius * corners[:500] @ frame.rotation.T + frame.translation
+        balls = [Obstacle(str(i), place, radius=1e-4, wall=False) for i, place in enumerate(places)]
+        assert (among(round_boom, balls).standing(pose).risks == risk).all()
+
+
+def test_each_square_keeps_the_lowest_corner_along_every_axis_through_it():
+    from objagg_cli.worlds.urdf.compiled import corners
+
+    random = np.random.default_rng(1)
+    points, axes = random.normal(size=(2, 2000, 3))
+    points = points / np.linalg.norm(points, axis=1, keepdims=True) * [1, 0.5, 0.1]
+    runs, lowest = corners.by_direction(points), corners.lowest
+    scan = numba.njit(lambda runs, axis: lowest(runs, 0, len(runs.starts) - 1, axis)[0])
+    axes = np.vstack([axes, random.integers(-2, 3, (300, 3))])  # these lie on the squares' outlines
+    assert [scan(runs, tuple(axis)) for axis in axes] == pytest.approx((axes @ points.T).min(axis=1), abs=1e-12)
+    assert np.diff(runs.starts).mean() < len(corners.whole(points).blocks) / 5
 
 
 def test_the_points_on_an_ellipsoid_fall_no_further_short_of_it_than_is_assumed():
