@@ -106,13 +106,12 @@ def boxes_gap(view: View, axis: Vector) -> float:
 def gap(view: View, axis: Vector) -> float:
     """How far the mover lies beyond the anchor along an axis, at the nearer of its two poses."""
     mover, anchor = view.mover, view.anchor
-    near: float = dot(view.first[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.first, axis))[0]
+    near = dot(view.first[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.first, axis))[0]
     if view.moves:
-        near = min(
-            near, dot(view.last[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.last, axis))[0]
-        )
-    near += lowest(view.runs, anchor.first, anchor.last, times(axis, -1.0))[0] - mover.radius - anchor.radius
-    return near
+        after = dot(view.last[3], axis) + lowest(view.runs, mover.first, mover.last, within(view.last, axis))[0]
+        near = min(near, after)
+    radii: float = mover.radius + anchor.radius
+    return near + lowest(view.runs, anchor.first, anchor.last, times(axis, -1.0))[0] - radii
 
 
 @inlined
