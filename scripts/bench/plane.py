@@ -1,6 +1,7 @@
 """The true front in the plane: its time, and how it stands to a plain tangent graph's front and to a roadmap's."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from statistics import median
 from time import process_time
 from typing import NamedTuple
@@ -150,3 +151,10 @@ def plane(_: Inputs) -> None:
             figures = duration(median(seconds)), duration(seconds.max()), f"{median(sizes):,.0f}"
             shares = (f"{max(each.max(), 0):.4%}" for each in (longer, shorter))
             row(name, f"`{risk}`", *figures, *shares, f"{np.count_nonzero(beaten > 1e-8)} of {len(beaten)}")
+    header("Larger scenes", ["obstacles", "risk", "true fronts", "median", "worst", "refused within"])
+    for obstacles, risk in product((25, 50, 100), ("paper", "bound")):
+        runs = [scene.true_front(0) for scene in _generated(risk, obstacles, _SEEDS[:10], "roadmap.vertices=500")]
+        solved = [taken for found, taken in runs if found and found.status == "solved"]
+        refused = [taken for found, taken in runs if not found]
+        cells = (duration(of(each)) if each else "" for of, each in [(median, solved), (max, solved), (max, refused)])
+        row(obstacles, f"`{risk}`", f"{len(solved)} of {len(runs)}", *cells)
