@@ -67,7 +67,8 @@ def main() -> None:
     inputs = Inputs(arguments.data.resolve(), *programs, plot=arguments.plot)
     found = inputs.data.is_dir()
     needs = {"sums": inputs.mohs, "tail": found, "rules": found, "rough": found, "algorithms": found}
-    needs |= {"arms": found and find_spec("ompl"), "inspection": found, "pairs": inputs.boa, "triples": inputs.tmda}
+    needs |= {"inspection": found, "pairs": inputs.boa, "triples": inputs.tmda}
+    needs |= {"arms": found and bool(find_spec("ompl"))}
     needs |= dict.fromkeys(["objagg", "baseline", "charging", "apex"], inputs.peer)
     try:
         parts = [

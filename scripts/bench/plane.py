@@ -156,5 +156,6 @@ def plane(_: Inputs) -> None:
         runs = [scene.true_front(0) for scene in _generated(risk, obstacles, _SEEDS[:10], "roadmap.vertices=500")]
         solved = [taken for found, taken in runs if found and found.status == "solved"]
         refused = [taken for found, taken in runs if not found]
-        cells = (duration(of(each)) if each else "" for of, each in [(median, solved), (max, solved), (max, refused)])
+        cells = [duration(median(solved)) if solved else ""]
+        cells += [duration(max(each)) if each else "" for each in (solved, refused)]
         row(obstacles, f"`{risk}`", f"{len(solved)} of {len(runs)}", *cells)

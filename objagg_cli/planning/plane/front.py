@@ -81,7 +81,9 @@ class _Rounds:
         self.began, self.limits, self.ends, self.groups = perf_counter(), limits, ends, groups
         self.settings = replace(settings, coordinates=None, touched=False)
         self.hair = max(_HAIR * math.dist(*limits), _ROUNDING * float(np.abs(limits).max()))
-        self.obstacles, self.outlines = obstacles, [*(each.outlines for each in obstacles), *([each] for each in walls)]
+        self.obstacles = obstacles
+        self.outlines: list[Sequence[Floats] | Floats] = [each.outlines for each in obstacles]
+        self.outlines += [[each] for each in walls]
         self.largest = shapely.STRtree([shapely.MultiPoint(each[-1]).convex_hull for each in self.outlines])
         self.in_play: dict[int, Region] = {}  # by their places in `outlines`, in the order in which they came
         self.regions = Regions([], [], ends, self.hair)  # those in play

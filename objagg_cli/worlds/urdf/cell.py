@@ -69,9 +69,7 @@ class Cell:
         piece, other = np.nonzero((self.solids.bodies[fixed:, None] > 0) | (np.arange(fixed) < len(boxes)))
         self.pairs: Words = np.vstack([np.column_stack([piece + fixed, other]), own + fixed])  # a mover and an anchor
         self.columns: Words = np.minimum(self.pairs[:, 1], len(boxes))
-        self._form_of: Words = np.append(
-            piece, len(pieces) + np.arange(len(own))
-        )  # each pair's row of the robot's `forms`
+        self._form_of: Words = np.append(piece, len(pieces) + np.arange(len(own)))  # rows of the robot's `forms`
 
     def risks(self, missed: Words) -> Floats:
         risks: Floats = self.levels[np.arange(len(self.boxes)), missed[:, :-1]]
