@@ -41,7 +41,8 @@ class Planner:
         robot: a `UrdfRobot`, a `PointRobot`, or one of your own that derives from `Robot`.
         scene: a `Scene`, or a list of `Obstacle`s.
         seed: for all random numbers. The same seed and the same calls give the same motions.
-        roadmap: the keys of a config's `roadmap`, such as `{"vertices": 2000}`.
+        roadmap: the keys of a config's `roadmap`, such as `{"vertices": 2000}`. With none, a `UrdfRobot` gets 500
+            vertices, which is enough to refine from. Give it more for `refine=False`.
         shadows: the keys of a config's `shadows`. Here `risk` is `"bound"` by default, so that no risk is understated.
         jobs: how many threads evaluate motions. By default one per core, but only one for a robot of your own.
 
@@ -67,7 +68,7 @@ class Planner:
             raise InputError(f"seed is {seed!r:.60}; expected a whole number, 0 or more")
         shadows = shadows or {}
         keys = validated(Shadows, {"risk": "bound", **shadows} if isinstance(shadows, Mapping) else shadows, "shadows")
-        size: Any = validated(robot._roadmap_keys, roadmap or {}, "roadmap")
+        size: Any = validated(robot._roadmap_keys, roadmap or robot._first_keys, "roadmap")
         growing = GrowingRoadmap(robot, scene if isinstance(scene, Scene) else Scene(scene), keys)
         self._begin(RoadmapPlanner(growing, size, streams(int(seed))), None, _threads(jobs, robot._takes_threads))
 

@@ -1,7 +1,7 @@
 """What the planner needs of a robot: poses to begin with, and the risks of any straight motion."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -75,6 +75,7 @@ class RobotBase(ABC):
     """What `Robot` and the bundled robots have in common. A robot knows no roadmap, so planners may share it."""
 
     _roadmap_keys: ClassVar[type[Prm | NearestPrm]] = NearestPrm
+    _first_keys: ClassVar[Mapping[str, Any]] = {}  # of its roadmap, where a caller gives none
     _samples_about_its_task: ClassVar[bool] = False  # whether other ends call for more poses
     _takes_threads: ClassVar[bool] = True  # whether it is known to bear being called from several at once
     _limits: Floats | None = None  # a row of low ones and a row of high ones, if a pose has any

@@ -19,20 +19,22 @@ from objagg_cli.search.query import Settings
 __all__: list[str] = []
 
 _FEWEST_CHECKS = 3000  # for each other way. It gets more if the first took more
-_FIRST_ROUNDS = 2  # of improving a new way, to learn how short the next must be
+_FIRST_ROUNDS = 2  # of improving a new way, before it is given its aims
+_NEARLY_STRAIGHT = 1.1  # times the straight motion's length: beside a way as short as this, no other is sought
 
 
 class _Effort(NamedTuple):
     quick: int  # checks to find a motion in, before the roadmap is asked
-    thorough: int  # and after that, if there is still none
+    thorough: int  # and after that, if there is still none, times the square of a pose's size
     other_ways: int  # more motions from new trees, which may pass the obstacles on other sides
     from_the_front: int  # motions that are improved at first, besides those
     levels: int  # of risk per obstacle, between those of the safest motion and the shortest
+    polished: int  # motions of the front that are shortened at their own risks in the end, at most
     rounds: int  # at most, each time that motions are improved
     moves: int  # in a round
 
 
-_USUAL, _SPARING = _Effort(20_000, 400_000, 3, 3, 5, 15, 24), _Effort(0, 6000, 0, 1, 1, 1, 12)
+_USUAL, _SPARING = _Effort(20_000, 20_000, 3, 3, 5, 16, 15, 24), _Effort(0, 100, 0, 1, 1, 3, 1, 12)
 
 
 class Refiner:
@@ -64,7 +66,7 @@ class Refiner:
 
     def find_one(self) -> None:
         """A motion that hits nothing at its mean position, unless it has one. Failing that, any will do."""
-        checks = self._effort.thorough
+        checks = self._effort.thorough * len(self.task.start) ** 2
         if not self._usable():
             self._add(self._connected(checks // 4 if self._all() else checks))
         if not self._usable():
@@ -78,18 +80,28 @@ class Refiner:
     def refine(self) -> None:
         """Every way towards no risk and towards no length, then the best of those at each level, then the front."""
         floor, effort = self.task.floor, self._effort
-        if not (ways := _spread(self._usable(), effort.from_the_front)):
+        if not self._usable():
             return
-        checks = min(max(_FEWEST_CHECKS, self._hardest), effort.quick)
-        for _ in range(effort.other_ways):
-            way = self._connected(checks, longest=min(way.length for way in ways))
-            ways += self._improved(way, [self._anything], _FIRST_ROUNDS)
-        self._add(self._improved(ways * 2, [floor] * len(ways) + [self._anything] * len(ways), effort.rounds))
+        self._to_both_ends(_spread(self._usable(), effort.from_the_front))
+        self._to_both_ends(self._other_ways())
         targets = [floor, *self._levels(front := self._usable()), self._anything]
         self._add(self._improved([_nearest(front, target) for target in targets], targets, effort.rounds))
-        front = _spread(self._usable(), effort.levels + 2)
+        front = _spread(self._usable(), effort.polished)
         front += [one for one in self._choice.answer([], self._usable())[-1:] if all(one is not each for each in front)]
         self._add(self._improved(front, [motion.worst for motion in front], effort.rounds))
+
+    def _to_both_ends(self, ways: list[Motion]) -> None:
+        targets = [self.task.floor] * len(ways) + [self._anything] * len(ways)
+        self._add(self._improved(ways * 2, targets, self._effort.rounds))
+
+    def _other_ways(self) -> list[Motion]:
+        """Each passes only poses that a motion shorter than the safest could."""
+        task, ways = self.task, list[Motion]()
+        longest, straight = self._usable()[0].length, task.robot.distance(task.start[None], task.goal[None])[0]
+        checks = min(max(_FEWEST_CHECKS, self._hardest), self._effort.quick)
+        for _ in range(self._effort.other_ways * (longest > _NEARLY_STRAIGHT * straight)):
+            ways += self._improved(self._connected(checks, longest=longest), [self._anything], _FIRST_ROUNDS)
+        return ways
 
     def in_the_plane(self) -> bool:
         """Find the true front, if the robot is a point and its scene is small enough."""

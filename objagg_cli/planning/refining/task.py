@@ -114,5 +114,5 @@ class Task:
 
     def _shared(self, count: int, work: Callable[[slice], T]) -> list[T]:
         """Among the threads, unless it is too little to be worth it."""
-        size = max(math.ceil(count / parallel._threads()), self.plain.batch // 4, 1)
+        size = max(math.ceil(count / parallel._threads()), self.plain.batch // (4 if self.plain.is_slow else 1), 1)
         return parallel.in_parts(None, count, size, work)

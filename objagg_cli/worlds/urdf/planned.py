@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class UrdfRobot(RobotBase):
         >>> robot.joints
     """
 
+    _first_keys: ClassVar[Mapping[str, Any]] = {"vertices": 500}  # more hardly change the refined front
     _samples_about_its_task = True
 
     def __init__(
