@@ -17,6 +17,8 @@ _CANDIDATES = 8  # of a move, among which the first that is shorter gets checked
 _MOVING = 0.4, 1.0  # the least and the greatest share of the poses that a move takes
 _GAIN, _PATIENCE = 0.003, 2  # a motion is left alone once so many rounds in a row have gained less than this share
 _PIECES = 6  # a piece is split if it is longer than one of so many
+_CUTS = np.array([0.7, 0.4, 0.2, 0.1])  # how far from a corner it is cut, as shares of its shorter side
+_CUT_GAIN = 0.001  # the least share of a motion's length that is worth another pose
 _JITTER = 0.002, 0.15  # the least and the most, as shares of the length of what is moved
 _PUSH = 0.2  # the share of its length that a motion would give for dividing the risk of one piece by e
 _NO_RISK = 1e-4
@@ -35,8 +37,9 @@ def improve(
         return []
     band, idle = _Band(task, motions, np.array(targets), random), np.zeros(len(motions))
     band.thin()
-    for _ in range(rounds):
+    for turn in range(rounds):
         before = band.worths()
+        band.cut(turn % 2)
         band.split()
         for _ in range(moves):
             if task.has_time():
@@ -54,7 +57,7 @@ class _Band:
 
     def __init__(self, task: Task, motions: Sequence[Motion], targets: Floats, random: np.random.Generator) -> None:
         self._task, self._random, self._targets = task, random, targets
-        self._prices = _PUSH * np.array([motion.length for motion in motions])
+        self._whole = np.array([motion.length for motion in motions])
         self.is_open = np.ones(len(motions), bool)
         self.poses = np.vstack([motion.poses for motion in motions])
         self.owners = np.repeat(np.arange(len(motions)), [len(motion.poses) for motion in motions])
@@ -75,8 +78,7 @@ class _Band:
         """Drop every pose that is not needed."""
         idle, turn = 0, 0
         while idle < 2 and self._task.has_time():
-            place = np.arange(len(self.poses)) - np.searchsorted(self.owners, self.owners)
-            rows, turn = np.flatnonzero(self._inner() & (place % 2 == turn)), 1 - turn
+            rows, turn = self._every_other(turn), 1 - turn
             excess = self._excess(rows - 1, self.risks[rows - 1]) + self._excess(rows, self.risks[rows])
             risks, possible = self._check(rows, self.poses[rows - 1], self.poses[rows + 1], excess > 0)
             is_safe = (risks <= np.maximum(self.risks[rows - 1], self.risks[rows])).all(axis=1)
@@ -84,6 +86,28 @@ class _Band:
             self.risks[rows - 1], idle = risks, 0 if len(rows) else idle + 1
             kept = np.delete(np.arange(len(self.poses)), rows)
             self.poses, self.owners, self.risks = self.poses[kept], self.owners[kept], self.risks[kept]
+
+    def cut(self, turn: int) -> None:
+        """Put a piece in the place of every other corner, as far from it as its motion's target allows."""
+        rows = self._every_other(turn)
+        rows = rows[self._excess(rows - 1, self.risks[rows - 1]) + self._excess(rows, self.risks[rows]) <= 0]
+        sides = self._lengths(self.poses, rows - 1) + 1e-300, self._lengths(self.poses, rows) + 1e-300
+        cuts, corners = _CUTS[:, None] * np.minimum(*sides), self.poses[rows]
+        starts, ends = (
+            (corners + (cuts / side)[..., None] * (self.poses[rows + step] - corners)).reshape(-1, corners.shape[1])
+            for side, step in zip(sides, (-1, 1), strict=True)
+        )
+        tiled = np.tile(rows, len(_CUTS))
+        passes = (
+            2 * cuts.ravel() - self._task.robot.distance(starts, ends) > _CUT_GAIN * self._whole[self.owners[tiled]]
+        )
+        passes[passes] = self._task.keeps(starts[passes], ends[passes], self.risks[tiled[passes]])
+        rows, first = np.unique(tiled[passes], return_index=True)
+        starts, ends = starts[passes][first], ends[passes][first]
+        rests = np.vstack([self.poses[rows - 1], ends]), np.vstack([starts, self.poses[rows + 1]])
+        kept = self._task.keeps(*rests, self.risks[np.tile(rows, 2)]).reshape(2, -1).all(axis=0)
+        self.poses[rows[kept]] = starts[kept]
+        self._insert(rows[kept], ends[kept], self.risks[rows[kept]])
 
     def split(self) -> None:
         """Put a pose into each long piece, so that it can bend."""
@@ -101,9 +125,7 @@ class _Band:
         first, second = (half[kept] for half in np.split(risks, 2))
         rows = rows[kept]
         self.risks[rows] = first
-        self.poses = np.insert(self.poses, rows + 1, middles[kept], axis=0)
-        self.risks = np.insert(self.risks, rows + 1, second, axis=0)
-        self.owners = np.insert(self.owners, rows + 1, self.owners[rows])
+        self._insert(rows, middles[kept], second)
 
     def move(self) -> None:
         """Try another place for some stretches. A stretch is a run of poses between two that stay."""
@@ -148,6 +170,17 @@ class _Band:
         candidates[:, rows[firsts]] = poses[rows[firsts]]
         return candidates
 
+    def _insert(self, rows: Words, poses: Floats, risks: Floats) -> None:
+        """Each after its row."""
+        self.poses = np.insert(self.poses, rows + 1, poses, axis=0)
+        self.risks = np.insert(self.risks, rows + 1, risks, axis=0)
+        self.owners = np.insert(self.owners, rows + 1, self.owners[rows])
+
+    def _every_other(self, turn: int) -> Words:
+        """The rows of the odd or the even poses that may change."""
+        place = np.arange(len(self.poses)) - np.searchsorted(self.owners, self.owners)
+        return np.flatnonzero(self._inner() & (place % 2 == turn))
+
     def _inner(self) -> Flags:
         """The poses that may change."""
         is_same = np.diff(self.owners, prepend=-1, append=-1) == 0
@@ -161,8 +194,8 @@ class _Band:
     def _excess(self, rows: Words, risks: Floats) -> Floats:
         """The length that it is worth to bring these risks down to their target."""
         owners = self.owners[rows]
-        excess: Floats = self._prices[owners] * np.log((risks + _NO_RISK) / (self._targets[owners] + _NO_RISK)).sum(1)
-        return excess
+        excess: Floats = np.log((risks + _NO_RISK) / (self._targets[owners] + _NO_RISK)).sum(axis=1)
+        return _PUSH * self._whole[owners] * excess
 
     def _check(self, rows: Words, starts: Floats, ends: Floats, is_over: Flags) -> tuple[Floats, Flags]:
         """The risks of new pieces, and whether each may be taken. Unless it `is_over`, it must meet its target."""
