@@ -43,7 +43,7 @@ class LazySearch:
         self.edges = LazyEdges(
             kind, graph, self._evaluate, self.total, two_way=True, levels=list(levels), price=price, patience=patience
         )
-        self._searcher = Searcher(self.edges)
+        self.searcher = Searcher(self.edges)
 
     def assume(self, settled: Flags, possible: Flags) -> None:
         """What is known of the edges from the outset."""
@@ -52,10 +52,10 @@ class LazySearch:
         edges.evaluated = int(settled.sum())
 
     def warm_up(self, settings: Settings) -> None:
-        self._searcher.warm_up(settings)
+        self.searcher.warm_up(settings)
 
     def front(self, start: int, goal: int | None, settings: Settings) -> Answer:
-        return self._searcher.answer(start, goal, settings, self._report)
+        return self.searcher.answer(start, goal, settings, self._report)
 
     def known(self) -> Graph:
         """Of the edges that are evaluated and possible."""

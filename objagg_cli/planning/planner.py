@@ -55,6 +55,7 @@ class RoadmapPlanner:
         self._search: LazySearch | None = None
         self._fewest_edges, self._evaluated, self._vertices = fewest_edges, 0, dict[bytes, int]()
         self._earlier: dict[bytes, list[Floats]] = {}
+        self._warm: dict[object, set[tuple[str, str]]] = {}  # the solvers that are loaded, by the layout of a label
         self._last_id = 0  # of a pose off the roadmap
 
     @property
@@ -69,6 +70,7 @@ class RoadmapPlanner:
             parts = self.kind, roadmap.graph(), levels, self._evaluate, roadmap.pose_s  # no edge is quicker than a pose
             search = LazySearch(*parts, fewest_edges=self._fewest_edges)
             search.assume(roadmap.settled, roadmap.possible)
+            search.searcher.warm = self._warm.setdefault((self.kind, levels.shape), set())
             self._search = search
         return self._search
 
