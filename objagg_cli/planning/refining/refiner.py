@@ -30,11 +30,12 @@ class _Effort(NamedTuple):
     from_the_front: int  # motions that are improved at first, besides those
     levels: int  # of risk per obstacle, between those of the safest motion and the shortest
     polished: int  # motions of the front that are shortened at their own risks in the end, at most
+    copies: int  # of the safest motion, each of which is then shortened on its own
     rounds: int  # at most, each time that motions are improved
     moves: int  # in a round
 
 
-_USUAL, _SPARING = _Effort(20_000, 20_000, 3, 3, 5, 16, 15, 24), _Effort(0, 100, 0, 1, 1, 3, 1, 12)
+_USUAL, _SPARING = _Effort(20_000, 20_000, 6, 3, 5, 16, 4, 15, 24), _Effort(0, 100, 0, 1, 1, 3, 0, 1, 12)
 
 
 class Refiner:
@@ -88,7 +89,11 @@ class Refiner:
         self._add(self._improved([_nearest(front, target) for target in targets], targets, effort.rounds))
         front = _spread(self._usable(), effort.polished)
         front += [one for one in self._choice.answer([], self._usable())[-1:] if all(one is not each for each in front)]
-        self._add(self._improved(front, [motion.worst for motion in front], effort.rounds))
+        self._shorten(front)
+        self._shorten(self._usable()[:1] * effort.copies)
+
+    def _shorten(self, motions: list[Motion]) -> None:
+        self._add(self._improved(motions, [motion.worst for motion in motions], self._effort.rounds))
 
     def _to_both_ends(self, ways: list[Motion]) -> None:
         targets = [self.task.floor] * len(ways) + [self._anything] * len(ways)
