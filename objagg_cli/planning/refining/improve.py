@@ -194,8 +194,9 @@ class _Band:
     def _excess(self, rows: Words, risks: Floats) -> Floats:
         """The length that it is worth to bring these risks down to their target."""
         owners = self.owners[rows]
-        excess: Floats = np.log((risks + _NO_RISK) / (self._targets[owners] + _NO_RISK)).sum(axis=1)
-        return _PUSH * self._whole[owners] * excess
+        logs = np.log((risks + _NO_RISK) / (self._targets[owners] + _NO_RISK)).sum(axis=1)
+        excess: Floats = _PUSH * self._whole[owners] * logs
+        return excess
 
     def _check(self, rows: Words, starts: Floats, ends: Floats, is_over: Flags) -> tuple[Floats, Flags]:
         """The risks of new pieces, and whether each may be taken. Unless it `is_over`, it must meet its target."""
