@@ -82,8 +82,10 @@ def test_refined_motions_beat_the_roadmaps_and_their_bounds_hold(objagg, name, c
     for before, record in zip(unrefined, records, strict=True):
         assert set(before) < set(record)
         assert (costs(record) <= costs(before)[:, None] * (1 + 1e-12)).all(axis=2).any(axis=1).all()
-        free = costs(record)[[not point["hits"] for point in record["front"]]]  # only these are refined
-        assert {tuple(each) for each in free} - {tuple(each) for each in costs(before)}
+        if costs(record)[:, 1].min() == costs(before)[:, 1].min():  # a motion that hits is not shortened
+            safest, *_, shortest = record["front"]
+            assert (bool(safest["hits"]), bool(shortest["hits"])) == (False, True)
+            assert safest["cost"] not in costs(before).tolist()
         for point in record["front"]:
             assert point["configurations"] == poses[np.array(point["path"]) - 1].tolist()
     assert pd.read_csv("motions.csv").columns[-1] == "hits"
