@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from objagg_cli.planning.prm import both_ways
-from objagg_cli.roadmap import Backdrop, Roadmap, Shadow
+from objagg_cli.roadmap import Roadmap, Scene, Shadow
+from objagg_cli.worlds.planning.prm import both_ways
 from objagg_cli.worlds.world import Environment, World
 
 
@@ -40,4 +40,4 @@ class Pond(World):
             for reach in range(1, 10)
         ]
         queries = self.queries.choose(graph, cells, self.random("queries"))
-        return Roadmap(graph, "risk", queries, cells, Backdrop(description="A synthetic pond.", shadows=shadows))
+        return Roadmap(graph, "risk", queries, cells, Scene(description="A synthetic pond.", shadows=shadows))
