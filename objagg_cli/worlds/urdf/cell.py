@@ -16,9 +16,9 @@ from objagg_cli.worlds.urdf.gaps import Solids, _rim, _Solid
 from objagg_cli.worlds.urdf.robot.description import Description
 from objagg_cli.worlds.urdf.robot.hulls import extreme
 from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
-from objagg_cli.worlds.urdf.robot.mounted import mounted
+from objagg_cli.worlds.urdf.robot.mounted import Mounted
 from objagg_cli.worlds.urdf.robot.shapes import Piece
-from objagg_cli.worlds.urdf.scenario import RobotKeys, UrdfScenario
+from objagg_cli.worlds.urdf.scenario import UrdfScenario
 
 _FEW = 100  # points of an obstacle, among which it does not pay to look for the corners
 
@@ -39,23 +39,13 @@ class Cell:
         kinematics: Kinematics,
     ) -> None:
         obstacles = list(_obstacles_of(scenario.walls, scenario.boxes))
-        self._fill(obstacles, shadows, scenario.robot, description, pieces, kinematics, itself=True)
+        self._fill(obstacles, shadows, Mounted(scenario.robot, description, pieces, kinematics), itself=True)
 
-    def _fill(
-        self,
-        obstacles: Sequence[Obstacle],
-        shadows: Shadows,
-        keys: RobotKeys,
-        description: Description,
-        pieces: Sequence[Piece],
-        kinematics: Kinematics,
-        *,
-        itself: bool,
-    ) -> None:
-        boxes, walls, robot = risky(obstacles), walls_of(obstacles), mounted(keys, description, pieces, kinematics)
+    def _fill(self, obstacles: Sequence[Obstacle], shadows: Shadows, robot: Mounted, *, itself: bool) -> None:
+        boxes, walls = risky(obstacles), walls_of(obstacles)
         self.boxes, self.count = [box.name for box in boxes], shadows.count
         self.walls = [f"the wall {wall.name}" for wall in walls]
-        self.names = [*self.boxes, *self.walls, *(piece.link for piece in pieces)]  # of the solids
+        self.names = [*self.boxes, *self.walls, *robot.links]  # of the solids
         self.ladders = [shifting(shadows, max(box._noisy_axes, 1)) for box in boxes]
         self.levels = np.reshape([ladder.risks() for ladder in self.ladders], (len(boxes), self.count + 1))
         self._checked, self.notes, self._robot = robot.checked, list(robot.notes), robot
@@ -69,7 +59,7 @@ class Cell:
         piece, other = np.nonzero((self.solids.bodies[fixed:, None] > 0) | (np.arange(fixed) < len(boxes)))
         self.pairs: Words = np.vstack([np.column_stack([piece + fixed, other]), own + fixed])  # a mover and an anchor
         self.columns: Words = np.minimum(self.pairs[:, 1], len(boxes))
-        self._form_of: Words = np.append(piece, len(pieces) + np.arange(len(own)))  # rows of the robot's `forms`
+        self._form_of: Words = np.append(piece, len(robot.links) + np.arange(len(own)))  # rows of the robot's `forms`
 
     def risks(self, missed: Words) -> Floats:
         risks: Floats = self.levels[np.arange(len(self.boxes)), missed[:, :-1]]

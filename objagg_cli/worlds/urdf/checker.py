@@ -10,39 +10,24 @@ from objagg_cli.scene.obstacle import Obstacle
 from objagg_cli.scene.scene import check_axes
 from objagg_cli.scene.shadows import Shadows
 from objagg_cli.worlds.urdf.cell import Cell
-from objagg_cli.worlds.urdf.robot.description import Description
-from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
-from objagg_cli.worlds.urdf.robot.shapes import Piece
-from objagg_cli.worlds.urdf.scenario import RobotKeys
+from objagg_cli.worlds.urdf.robot.mounted import Mounted
 from objagg_cli.worlds.urdf.sweep import Sweep
 
 __all__: list[str] = []
 
 
 class UrdfChecker(Checker):
-    """It is quick to make, if one was made before of the same `keys`, `description`, `pieces` and `kinematics`."""
-
     batch = 64
 
-    def __init__(
-        self,
-        obstacles: Sequence[Obstacle],
-        shadows: Shadows,
-        keys: RobotKeys,
-        description: Description,
-        pieces: Sequence[Piece],
-        kinematics: Kinematics,
-        *,
-        itself: bool = True,
-    ) -> None:
+    def __init__(self, obstacles: Sequence[Obstacle], shadows: Shadows, robot: Mounted, *, itself: bool = True) -> None:
         obstacles = list(obstacles)
         check_axes(obstacles, 3)
         for obstacle in obstacles:
             if np.any(obstacle.size_std):
                 raise obstacle._fault("in space, only its position can be uncertain; give std in place of size_std")
         self.cell = Cell.__new__(Cell)
-        self.cell._fill(obstacles, shadows, keys, description, pieces, kinematics, itself=itself)
-        self.sweep, self.names, self.levels = Sweep(self.cell, kinematics), self.cell.boxes, self.cell.levels
+        self.cell._fill(obstacles, shadows, robot, itself=itself)
+        self.sweep, self.names, self.levels = Sweep(self.cell, robot.kinematics), self.cell.boxes, self.cell.levels
         alike: dict[bytes, list[int]] = {}
         for column, levels in enumerate(self.levels):
             alike.setdefault(levels.tobytes(), []).append(column)

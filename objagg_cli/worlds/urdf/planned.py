@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from copy import copy
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -22,6 +23,7 @@ from objagg_cli.worlds.world import _without_keys
 if TYPE_CHECKING:
     from objagg_cli.worlds.urdf.checker import UrdfChecker
     from objagg_cli.worlds.urdf.robot.kinematics import Kinematics
+    from objagg_cli.worlds.urdf.robot.mounted import Mounted
 
 __all__ = ["UrdfRobot"]
 
@@ -95,8 +97,13 @@ class UrdfRobot(RobotBase):
 
         if not shadows.is_bound:
             raise InputError("shadows: the paper has no score for obstacles in space; expected risk: bound")
-        parts = self._scenario.robot, self._description, self._pieces, self._kinematics
-        return UrdfChecker(obstacles, shadows, *parts, itself=itself)
+        return UrdfChecker(obstacles, shadows, self._mounted, itself=itself)
+
+    @cached_property
+    def _mounted(self) -> "Mounted":
+        from objagg_cli.worlds.urdf.robot.mounted import Mounted
+
+        return Mounted(self._scenario.robot, self._description, self._pieces, self._kinematics)
 
     def _ends(self, checker: "UrdfChecker", start: Any, goal: Any, random: Streams) -> Ends:
         from objagg_cli.worlds.urdf import poses

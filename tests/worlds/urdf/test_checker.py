@@ -36,9 +36,10 @@ def robot(tmp_path_factory):
 
 def among(robot, obstacles, **options):
     from objagg_cli.worlds.urdf.checker import UrdfChecker
+    from objagg_cli.worlds.urdf.robot.mounted import Mounted
 
     parts = robot.scenario.robot, robot.description, robot.pieces, robot.kinematics
-    return UrdfChecker(obstacles, robot.world.shadows, *parts, **options)
+    return UrdfChecker(obstacles, robot.world.shadows, Mounted(*parts), **options)
 
 
 def test_the_tips_jacobian_is_pinocchios(robot):

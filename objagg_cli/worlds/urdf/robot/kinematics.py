@@ -3,8 +3,6 @@
 Links that no moving joint parts are one body. Body 0 stands still, and body j is the one that joint j moves.
 """
 
-from typing import Any
-
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -22,7 +20,6 @@ class Kinematics:
     def __init__(self, description: Description, drive: Drive, tip: str) -> None:
         self.mounts = {description.links[0]: (0, np.eye(4))}  # per link: its body, and its frame in the body's
         self._gains, self._limits, self._turns = drive.gains[drive.gains.any(axis=1)], drive.limits, [False]
-        self._kept: dict[type, Any] = {}  # what others have worked out for this robot
         self._lines: list[list[int]] = [[]]  # per body, the joints from the root to it
         self._depths = [0.0]  # per body, the sum of the most that each origin on that line can be from the one before
         joints = []

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
-from operator import is_
 
 import numpy as np
 
@@ -23,10 +22,10 @@ class Mounted:
     """`forms` has the matrices of `Kinematics.bending`: for each piece as the world sees it, and then for each pair."""
 
     def __init__(self, keys: RobotKeys, description: Description, pieces: Sequence[Piece], kinematics: Kinematics):
-        self.sources = [keys, description, *pieces]
+        self.kinematics, self.links = kinematics, [piece.link for piece in pieces]
         self.solids = [_solid(piece, *kinematics.mounts[piece.link]) for piece in pieces]
         self.corners = [by_direction(solid.points) for solid in self.solids]
-        bodies, links = [solid.body for solid in self.solids], [piece.link for piece in pieces]
+        bodies, links = [solid.body for solid in self.solids], self.links
         body_of = {link: body for link, (body, _) in kinematics.mounts.items()}
         may_touch, self.checked, self.notes = exemptions(keys, description, body_of)
         pairs = [
@@ -38,15 +37,6 @@ class Mounted:
         radii, bending = [np.linalg.norm(each.points, axis=1).max() for each in self.solids], cache(kinematics.bending)
         seen = [*((piece, 0) for piece in range(len(pieces))), *((mover, bodies[anchor]) for mover, anchor in pairs)]
         self.forms: Floats = np.array([bending(body, bodies[piece], radii[piece]) for piece, body in seen])
-
-
-def mounted(keys: RobotKeys, description: Description, pieces: Sequence[Piece], kinematics: Kinematics) -> Mounted:
-    """It is made once for these very objects, and kept with the kinematics and their copies."""
-    kept: Mounted | None = kinematics._kept.get(Mounted)
-    sources = [keys, description, *pieces]
-    if kept is None or len(kept.sources) != len(sources) or not all(map(is_, kept.sources, sources)):
-        kept = kinematics._kept[Mounted] = Mounted(keys, description, pieces, kinematics)
-    return kept
 
 
 def _solid(piece: Piece, body: int, frame: Floats) -> _Solid:
