@@ -11,6 +11,7 @@ from objagg_cli.arrays import Floats, Words
 from objagg_cli.errors import InputError
 from objagg_cli.experiment.store import Store
 from objagg_cli.experiment.store.verification import Replayed, Seen, Verification, convention, fingerprint
+from objagg_cli.planning.robot import streams
 from objagg_cli.worlds.replay import Replay
 from objagg_cli.worlds.replays import replay_of
 
@@ -41,7 +42,7 @@ def verify(store: Store, draws: int, progress: Callable[[int, int], None] = lamb
         groups = list(replay.groups.values()) if roadmap.model == "grouped-risk" else [range(replay.obstacles)]
         if any(len(stated) != len(groups) or min(stated) < 0 or max(stated) > 1 for _, stated in distinct):
             raise InputError(f"a path in runs.jsonl has costs other than {len(groups)} risks from 0 to 1 and a length")
-        counts = collisions(replay, paths, groups, np.random.default_rng([config["seed"], *b"verify"]), draws, progress)
+        counts = collisions(replay, paths, groups, streams(config["seed"])("verify"), draws, progress)
     except InputError as error:
         raise InputError(f"{store.folder}: {error}") from None
     except (KeyError, ValueError) as error:

@@ -19,7 +19,7 @@ from objagg_cli.planning.planner import Plan, RoadmapPlanner
 from objagg_cli.planning.roadmap import GrowingRoadmap
 from objagg_cli.planning.robot import RobotBase, streams
 from objagg_cli.scene.obstacle import Obstacle
-from objagg_cli.scene.scene import Scene, groups_of, risky
+from objagg_cli.scene.scene import Scene, counted
 from objagg_cli.scene.shadows import Shadows
 from objagg_cli.search.entry import settings_of
 from objagg_cli.search.query import Settings
@@ -228,9 +228,9 @@ class Planner:
                 plan = source.plan(*vertices, settings, **how)  # type: ignore[arg-type]
             else:
                 planner = self._with_robot()
-                roadmap, obstacles = planner.roadmap, risky(planner.roadmap.scene)
+                roadmap = planner.roadmap
                 ends = roadmap.robot._ends(roadmap.checker, start, goal, planner._random)
-                beyond = bound._notes(roadmap.shadows, groups_of(obstacles) or len(obstacles))
+                beyond = bound._notes(roadmap.shadows, counted(roadmap.scene))
                 self._say([*ends.notes, *beyond * roadmap.shadows.is_bound], 2)
                 plan = planner.plan(ends, settings, **how)  # type: ignore[arg-type]
             front = self._front(plan)

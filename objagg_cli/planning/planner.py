@@ -53,7 +53,8 @@ class RoadmapPlanner:
     ) -> None:
         self.roadmap, self._size, self._random, self._kind = roadmap, size, random, kind
         self._search: LazySearch | None = None
-        self._fewest_edges, self._evaluated, self._vertices = fewest_edges, 0, dict[bytes, int]()
+        self._fewest_edges, self._vertices = fewest_edges, dict[bytes, int]()
+        self.evaluated = 0  # how often an edge has been, in whole or for a changed obstacle
         self._earlier: dict[bytes, list[Floats]] = {}
         self._warm: dict[object, set[tuple[str, str]]] = {}  # the solvers that are loaded, by the layout of a label
         self._last_id = 0  # of a pose off the roadmap
@@ -74,14 +75,9 @@ class RoadmapPlanner:
             self._search = search
         return self._search
 
-    @property
-    def evaluated(self) -> int:
-        """How often an edge has been, in whole or for a changed obstacle."""
-        return self._evaluated
-
     def _evaluate(self, edges: Any) -> Any:
         found = self.roadmap.evaluate(edges)
-        self._evaluated += len(edges)
+        self.evaluated += len(edges)
         return found
 
     def change(self, scene: Scene) -> None:
@@ -225,7 +221,7 @@ class _Refining:
         limits = [found.status for found in self._searched if found.status in ("timeout", "memory")]
         limits += ["timeout"] * (task.is_late or not is_final)
         status: Status = limits[0] if limits else "solved" if motions else "unreachable"
-        costs, straight = choice.costs(motions), task.robot.distance(task.start[None], task.goal[None])[0]
+        costs = choice.costs(motions)
         efforts: list[Any] = [*self._searched, *refiner.searched]
         seconds = sum(found.search_s for found in self._searched) + refiner.search_s + perf_counter() - began
         answer = Answer(
@@ -243,7 +239,7 @@ class _Refining:
             costs=costs,
             hidden=choice.hidden(motions),
             edges=edges,
-            gaps=np.maximum(1 - straight / np.maximum(costs[:, -1], 1e-300), 0) if limits else None,
+            gaps=np.maximum(1 - task.straight / np.maximum(costs[:, -1], 1e-300), 0) if limits else None,
         )
         notes = choice.notes(motions, refiner._all(), task.hit_by_ends) if is_final else []
         if is_final and not refiner._all() and not task.is_late:

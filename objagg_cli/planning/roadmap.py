@@ -14,7 +14,7 @@ from objagg_cli.arrays import Flags, Floats, Indices, Words
 from objagg_cli.planning import bound, parallel
 from objagg_cli.planning.prm import both_ways
 from objagg_cli.planning.robot import Checker, RobotBase
-from objagg_cli.scene.scene import Scene, groups_of, risky
+from objagg_cli.scene.scene import Scene, counted, groups_of, risky
 from objagg_cli.scene.shadows import Shadows
 from objagg_cli.search.graph import Graph
 
@@ -123,9 +123,7 @@ class GrowingRoadmap:
 
     def completed(self, graph: Graph) -> Graph:
         """With the columns that a bound needs."""
-        obstacles = risky(self.scene)
-        counted = groups_of(obstacles) or len(obstacles)
-        return bound._completed(graph, self.shadows, counted) if self.shadows.is_bound else graph
+        return bound._completed(graph, self.shadows, counted(self.scene)) if self.shadows.is_bound else graph
 
     @property
     def groups(self) -> dict[str, list[int]]:

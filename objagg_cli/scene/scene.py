@@ -82,6 +82,12 @@ def groups_of(obstacles: Sequence[Any]) -> dict[str, list[int]]:
     return groups if any(obstacle.group for obstacle in obstacles) else {}
 
 
+def counted(obstacles: Iterable[Obstacle]) -> dict[str, list[int]] | int:
+    """The groups of those that have a risk, or else their number. A bound bears some risk for each."""
+    with_risks = risky(obstacles)
+    return groups_of(with_risks) or len(with_risks)
+
+
 def check_axes(obstacles: Sequence[Obstacle], axes: int) -> None:
     for obstacle in obstacles:
         if len(obstacle.center) != axes:

@@ -10,7 +10,7 @@ from objagg_cli.arrays import Floats, Indices
 from objagg_cli.planning.roadmap import groups_in
 from objagg_cli.planning.robot import Ends, Motions, Sampled
 from objagg_cli.roadmap import Backdrop
-from objagg_cli.scene.scene import Scene, groups_of, risky
+from objagg_cli.scene.scene import Scene, counted
 from objagg_cli.worlds.draft import Draft
 from objagg_cli.worlds.world import RobotWorld
 
@@ -54,7 +54,7 @@ class StagedWorld(RobotWorld):
 
     def _draft(self, stage: Stage) -> Draft:
         keys: Any = self
-        checker, poses, obstacles = stage.checker, stage.sampled.poses, risky(stage.scene)
+        checker, poses = stage.checker, stage.sampled.poses
         drawing = self._drawing(stage, poses)
 
         def motions(pairs: Indices) -> Motions:
@@ -73,7 +73,7 @@ class StagedWorld(RobotWorld):
             batch=checker.batch,
             all_possible=checker.all_possible,
             shadows=keys.shadows,
-            obstacles=groups_of(obstacles) or len(obstacles),
+            obstacles=counted(stage.scene),
             queries=self.queries,
             random=self.random,
             goals=stage.sampled.goals,

@@ -48,17 +48,13 @@ class Problem(NamedTuple):
     goal: dict[str, float]
 
 
-def problems(folder: Path, numbers: Iterable[int] = range(1, 6), families: Sequence[str] = ()) -> Iterator[Problem]:
-    """`folder` has one for each robot. A family is taken if one of `families` is part of its name, or none is given."""
-    return map(problem_of, requests(folder, numbers, families))
-
-
 def problem_of(request: Request) -> Problem:
     robot, scene = _robot(request.urdf, tuple(request.locked.items())), Scene(map(_obstacle, request.primitives))
     return Problem(f"{request.family} {request.number}", robot, scene, request.start, request.goal)
 
 
 def requests(folder: Path, numbers: Iterable[int], families: Sequence[str]) -> Iterator[Request]:
+    """`folder` has one for each robot. A family is taken if one of `families` is part of its name, or none is given."""
     wanted = set(numbers)
     for robot in _TIPS:
         found: dict[tuple[str, int], dict[str, Any]] = {}

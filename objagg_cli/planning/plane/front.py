@@ -15,7 +15,8 @@ from objagg_cli.planning.plane.regions import ENDS, Region, Regions, region_of, 
 from objagg_cli.planning.plane.tangents import GOAL, START, Staircase, TooLarge, tangent_graph
 from objagg_cli.scene.nested import NestedShadows
 from objagg_cli.search import watch
-from objagg_cli.search.front import Front, Status, undominated
+from objagg_cli.search.front import Answer, Status, undominated
+from objagg_cli.search.model import BUDGET_ROUNDING
 from objagg_cli.search.models.packed.ranks import pack_entries
 from objagg_cli.search.models.risk.groups import GroupedRiskModel
 from objagg_cli.search.models.risk.model import RiskModel, total_risk
@@ -152,7 +153,7 @@ class _Rounds:
         if len(self.groups) > 1 and sum(counts) * len(self.groups) > MOST_GROUPED:
             raise TooLarge
 
-    def _search(self, chosen: Words) -> tuple[Front, Floats]:
+    def _search(self, chosen: Words) -> tuple[Answer, Floats]:
         settings, regions = self.settings, self.regions
         self.pairs += len(chosen) * (len(chosen) - 1) // 2
         if self.pairs > _MOST_PAIRS:
@@ -212,7 +213,7 @@ class _Rounds:
         costs, budgets = self._costs(self.known_risks, self.known_lengths), self.settings
         kept = np.arange(len(costs))
         for column, budget in [(0, budgets.max_risk), (-1, budgets.max_length)]:
-            kept = kept if budget is None else kept[costs[kept, column] <= budget * (1 + 1e-12)]
+            kept = kept if budget is None else kept[costs[kept, column] <= budget * (1 + BUDGET_ROUNDING)]
         if (budgets.max_risk is None) != (budgets.max_length is None):
             kept = kept[:1] if budgets.max_risk is None else kept[-1:]
         return self._answer([self.known[i] for i in kept], costs[kept], status)

@@ -101,10 +101,9 @@ class Refiner:
 
     def _other_ways(self) -> list[Motion]:
         """Each passes only poses that a motion shorter than the safest could."""
-        task, ways = self.task, list[Motion]()
-        longest, straight = self._usable()[0].length, task.robot.distance(task.start[None], task.goal[None])[0]
+        ways, longest = list[Motion](), self._usable()[0].length
         checks = min(max(_FEWEST_CHECKS, self._hardest), self._effort.quick)
-        for _ in range(self._effort.other_ways * (longest > _NEARLY_STRAIGHT * straight)):
+        for _ in range(self._effort.other_ways * (longest > _NEARLY_STRAIGHT * self.task.straight)):
             ways += self._improved(self._connected(checks, longest=longest), [self._anything], _FIRST_ROUNDS)
         return ways
 

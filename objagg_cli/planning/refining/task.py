@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from time import perf_counter
 from typing import NamedTuple, TypeVar
 
@@ -49,6 +50,11 @@ class Task:
         self.avoided = [mean for mean in self._means if not any(mean.name in names for names in self.hit_by_ends)]
         self.checker = self.robot._among([*self._scene, *self.avoided], self._shadows)
         self.is_late = False
+
+    @cached_property
+    def straight(self) -> float:
+        """The length of the straight motion."""
+        return float(self.robot.distance(self.start[None], self.goal[None])[0])
 
     def has_time(self) -> bool:
         self.is_late |= perf_counter() >= self.deadline
